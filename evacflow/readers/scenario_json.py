@@ -1,0 +1,56 @@
+"""Scenarios from decoded JSON."""
+
+from collections.abc import Callable
+from typing import Any
+
+from evacflow.errors import InputError
+from evacflow.network import Network
+from evacflow.readers.network_json import parse_network
+from evacflow.scenario import Scenario, Shelter, Source
+from evacflow.schema import FORMAT, ScenarioSpec, validated
+
+Resolver = Callable[[dict[str, Any]], Network]
+"""Turns the value of a scenario's `network` key into the network."""
+
+
+def written_network(data: dict[str, Any]) -> Network:
+    """The resolver that takes only a network written out, and so never opens a file."""
+    if "file" in data:
+        raise InputError("network.file", "a file is followed only when the scenario is loaded from a file")
+    if "id" in data:
+        raise InputError("network.id", "a stored network can be named only in a request to the service")
+    return parse_network(data, "network")
+
+
+def parse_scenario(data: object, resolve: Resolver = written_network) -> Scenario:
+    """The scenario in decoded JSON, with `resolve` to supply its network."""
+    version = data.get("format") if isinstance(data, dict) else None
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            "format", f"this release reads format {FORMAT}; upgrade evacflow to read a later one"
+        )
+    spec = validated(ScenarioSpec, data)
+    return Scenario(
+        network=resolve(spec.network),
+        sources=tuple(
+            Source(entry) if isinstance(entry, str) else Source(entry.id, entry.population)
+            for entry in spec.sources
+        ),
+        sinks=tuple(spec.sinks),
+        shelters=spec.shelters
+        if isinstance(spec.shelters, str)
+        else tuple(
+            Shelter(entry) if isinstance(entry, str) else Shelter(entry.id, entry.storage)
+            for entry in spec.shelters
+        ),
+        horizon=spec.horizon,
+        priority=spec.priority,
+        objective=spec.objective,
+        method=spec.method,
+        contraflow=spec.contraflow,
+        closed=tuple(spec.closed),
+        capacity_factor=spec.capacity_factor,
+        occupancy=spec.occupancy,
+        complete=spec.complete,
+        name=spec.name or "",
+    )

@@ -1,0 +1,102 @@
+"""A solver's arrays as a `Result`: the one place where units and ids are converted on the way out."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from evacflow.arrays import Floats, Indices, Ints
+from evacflow.certificate import Certificate
+from evacflow.result import Arrival, Bottleneck, Bound, Departure, Result, Reversal, Storage
+from evacflow.solver.instance import UNLIMITED, Instance
+from evacflow.timetable import Timetable
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What every method hands back, in the instance's units except where it says people."""
+
+    amount: Floats
+    """For each element: what it sends if it is a source, else what it keeps."""
+    distance: Ints
+    timetable: Timetable
+    certificate: Certificate
+    bound_to_sinks: float
+    bound_total: float
+    optimal: bool
+    bottlenecks: tuple[Bottleneck, ...]
+    """In people."""
+    reversals: tuple[Reversal, ...] = ()
+    bound_ticks: int | None = None
+
+
+def assemble(instance: Instance, solution: Solution) -> Result:
+    """The result of `solution`. For a clearance time, `instance.ticks` is the time that was found."""
+    ids = instance.scenario.network.elements.id
+    people = instance.people(solution.amount)
+    to_sinks, stored = solution.amount[instance.sinks].sum(), solution.amount[instance.shelters].sum()
+    totals = [to_sinks, stored, to_sinks + stored, solution.bound_to_sinks, solution.bound_total]
+    to_sinks, stored, total, most_to_sinks, most = instance.people(np.array(totals, np.float64)).tolist()
+    earliest = None if solution.bound_ticks is None else instance.horizon_of(solution.bound_ticks)
+    return Result(
+        horizon=instance.horizon_of(instance.ticks),
+        to_sinks=to_sinks,
+        stored=stored,
+        total=total,
+        optimal=solution.optimal,
+        bound=Bound(most_to_sinks, most, earliest),
+        sources=tuple(_departure(ids[at], people[at], instance.limit[at]) for at in instance.sources),
+        sinks=tuple(Arrival(ids[at], float(people[at])) for at in instance.sinks),
+        storage=_storage(instance, instance.ranked(solution.distance), solution.distance, people),
+        reversals=solution.reversals,
+        bottlenecks=solution.bottlenecks,
+        timetable=solution.timetable,
+        certificate=solution.certificate,
+        warnings=tuple(_warnings(instance, solution.distance)),
+    )
+
+
+def _departure(id: str, departed: float, population: float) -> Departure:
+    if population == math.inf:
+        return Departure(id, float(departed), None)
+    # Dividing by the occupancy and multiplying again must not leave a billionth of a person behind.
+    if math.isclose(departed, population, rel_tol=1e-12, abs_tol=1e-7):
+        departed = population
+    return Departure(id, float(departed), float(population - departed))
+
+
+def _storage(instance: Instance, ranked: Indices, distance: Ints, people: Floats) -> tuple[Storage, ...]:
+    limits = instance.limit[ranked]
+    rows = zip(
+        map(instance.scenario.network.elements.id.__getitem__, ranked.tolist()),
+        range(1, len(ranked) + 1),
+        [None if away == UNLIMITED else away for away in distance[ranked].tolist()],
+        [None if limit == math.inf else limit for limit in limits.tolist()],
+        np.minimum(people[ranked], limits).tolist(),
+        strict=True,
+    )
+    return tuple(map(Storage._make, rows))
+
+
+def _warnings(instance: Instance, distance: Ints) -> list[str]:
+    scenario = instance.scenario
+    ids, links = scenario.network.elements.id, scenario.network.links
+    warnings = []
+    for at in instance.sinks:
+        if distance[at] == UNLIMITED:
+            warnings.append(f"Sink {ids[at]!r} cannot be reached from any source.")
+        elif scenario.objective == "maximum" and distance[at] >= instance.ticks:
+            away = f"{distance[at]} {scenario.network.units}"
+            warnings.append(f"Sink {ids[at]!r} cannot be reached by the horizon: it is {away} away.")
+    named = instance.shelters if scenario.listed_shelters else instance.shelters[:0]
+    cut_off = [repr(ids[at]) for at in named[distance[named] == UNLIMITED]]
+    if cut_off:
+        more = f" and {len(cut_off) - 10} more" if len(cut_off) > 10 else ""
+        warnings.append(f"These shelters cannot be reached from any source: {', '.join(cut_off[:10])}{more}.")
+    if scenario.objective != "maximum" and scenario.horizon is not None:
+        warnings.append(f'The horizon given is not used, because the objective is "{scenario.objective}".')
+    if scenario.network.units == "steps" and scenario.capacity_factor % 1:
+        scaled = np.round(links.capacity[np.isfinite(links.capacity)] * scenario.capacity_factor, 6)
+        if np.any(scaled % 1):
+            warnings.append("Capacities scaled by capacity_factor were rounded down to whole units per step.")
+    return warnings

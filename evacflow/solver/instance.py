@@ -1,0 +1,132 @@
+"""A scenario as integer arrays: the one place where units and ids are converted on the way in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evacflow.arrays import Flags, Floats, Indices, Ints
+from evacflow.scenario import Scenario
+
+UNLIMITED = 2**61
+"""The capacity of an element that has none, and the distance of one that cannot be reached."""
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Amounts here are capacity × ticks. A `cost` is the transit time, kept for priority in the static model."""
+
+    scenario: Scenario
+    ticks: int
+    """H = T + 1. It is 0 for a clearance time until that has been found."""
+    per_vehicle: int
+    """How many units of amount make one vehicle."""
+    link_open: Flags
+    link_capacity: Ints
+    link_transit: Ints
+    link_cost: Ints
+    element_capacity: Ints
+    element_back_capacity: Ints
+    element_transit: Ints
+    element_cost: Ints
+    sources: Indices
+    sinks: Indices
+    shelters: Indices
+    """In input order."""
+    limit: Floats
+    """For each element, a source's population or a shelter's storage in people; `inf` for no limit."""
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Instance":
+        """Round the scenario's numbers as its units say."""
+        network, static = scenario.network, scenario.objective == "static"
+        elements, links = network.elements, network.links
+        link_open = np.ones(len(links), np.bool_)
+        link_open[[links.index[id] for id in scenario.closed]] = False
+        # A path system's limits are its elements', so there the factor applies to them.
+        element_factor = scenario.capacity_factor if network.paths else 1
+        link_cost, element_cost = _round_up(links.transit), _round_up(elements.transit)
+        sources = _positions(scenario, [source.id for source in scenario.sources])
+        sinks = _positions(scenario, list(scenario.sinks))
+        return cls(
+            scenario=scenario,
+            ticks=_ticks(scenario),
+            per_vehicle=3600 if network.units == "seconds" and not static else 1,
+            link_open=link_open,
+            link_capacity=_round_down(links.capacity * scenario.capacity_factor) * link_open,
+            link_transit=link_cost * (not static),
+            link_cost=link_cost,
+            element_capacity=_round_down(elements.capacity * element_factor),
+            element_back_capacity=_round_down(elements.back_capacity * element_factor),
+            element_transit=element_cost * (not static),
+            element_cost=element_cost,
+            sources=sources,
+            sinks=sinks,
+            shelters=_shelters(scenario, sources, sinks),
+            limit=_limits(scenario, sinks),
+        )
+
+    def horizon_of(self, ticks: int) -> int:
+        """The horizon that gives this many ticks."""
+        counts_last = self.scenario.network.units == "steps" or self.scenario.objective == "static"
+        return max(0, ticks - counts_last)
+
+    def people(self, amounts: Floats) -> Floats:
+        """Amounts as people."""
+        return amounts * self.scenario.occupancy / self.per_vehicle
+
+    def amounts(self, people: Floats) -> Floats:
+        """People as amounts. They are whole unless occupancy or a fractional population prevents it."""
+        return people * self.per_vehicle / self.scenario.occupancy
+
+    def ranked(self, distance: Ints) -> Indices:
+        """The shelters by priority, given each element's distance from the sources."""
+        if self.scenario.priority == "listed":
+            return self.shelters
+        away = distance[self.shelters]
+        return self.shelters[np.argsort(np.where(away == UNLIMITED, 1, -away), kind="stable")]
+
+
+def _round_up(times: Floats) -> Ints:
+    return np.ceil(_without_noise(times)).astype(np.int64)
+
+
+def _round_down(capacities: Floats) -> Ints:
+    return np.floor(_without_noise(np.minimum(capacities, UNLIMITED))).astype(np.int64)
+
+
+def _without_noise(values: Floats) -> Floats:
+    """Rounded to 6 decimals. The whole part stays out of it, where scaling would lose its last digits."""
+    whole = np.floor(values)
+    return whole + np.round(values - whole, 6)
+
+
+def _ticks(scenario: Scenario) -> int:
+    if scenario.objective == "static":
+        return 1
+    if scenario.objective == "quickest" or scenario.horizon is None:
+        return 0
+    return int(scenario.horizon) + (scenario.network.units == "steps")
+
+
+def _positions(scenario: Scenario, ids: list[str]) -> Indices:
+    return np.array([scenario.network.elements.index[id] for id in ids], np.int32)
+
+
+def _shelters(scenario: Scenario, sources: Indices, sinks: Indices) -> Indices:
+    if scenario.shelters != "all":
+        return _positions(scenario, [shelter.id for shelter in scenario.listed_shelters])
+    other = np.ones(len(scenario.network.elements), np.bool_)
+    other[sources] = other[sinks] = False
+    return np.flatnonzero(other).astype(np.int32)
+
+
+def _limits(scenario: Scenario, sinks: Indices) -> Floats:
+    elements = scenario.network.elements
+    limit = elements.storage.copy()
+    limit[sinks] = np.inf
+    for id, population in scenario.sources:
+        limit[elements.index[id]] = np.inf if population is None else population
+    for id, storage in scenario.listed_shelters:
+        if storage is not None:
+            limit[elements.index[id]] = storage
+    return limit

@@ -1,0 +1,1 @@
+"""Checks a result against its scenario. Nothing here imports the solver."""

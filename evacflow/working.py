@@ -1,0 +1,31 @@
+"""How method `repeated` reached its amounts, so that a reader can follow it by hand."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+
+class RepeatedRoute(NamedTuple):
+    """A route driven at one `rate` from time zero. `transit` is its whole transit time."""
+
+    elements: tuple[str, ...]
+    rate: float
+    transit: int
+
+
+class Term(NamedTuple):
+    """`ticks` departures on `routes[route]` end at `element`, which gives it `amount`."""
+
+    element: str
+    equation: Literal["3.1", "3.2"]
+    route: int
+    ticks: int
+    rate: float
+    amount: float
+
+
+@dataclass(frozen=True)
+class Working:
+    """The routes, and the terms that sum to each amount. Distances and ranks are in `Result.storage`."""
+
+    routes: tuple[RepeatedRoute, ...]
+    terms: tuple[Term, ...]

@@ -1,0 +1,35 @@
+"""The `evacflow` command.
+
+Each module of this package lists its commands in `COMMANDS`. It imports the library and the frameworks
+inside those commands, so that `--help` answers at once.
+"""
+
+import pkgutil
+import sys
+from importlib import import_module
+
+import click
+
+from evacflow.errors import EvacflowError, InputError
+from evacflow.version import __version__
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="evacflow")
+def command() -> None:
+    """Plan an evacuation: how many reach safety, where the others shelter, and which lanes to reverse."""
+
+
+for _module in pkgutil.iter_modules(__path__):
+    for _command in getattr(import_module(f"{__name__}.{_module.name}"), "COMMANDS", ()):
+        command.add_command(_command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command. Bad input exits with 2, any other failure with 1."""
+    try:
+        command(arguments, prog_name="evacflow")
+    except EvacflowError as error:
+        for line in str(error).splitlines():
+            click.echo(f"evacflow: {line}", err=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)

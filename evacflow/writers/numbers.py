@@ -1,0 +1,17 @@
+"""Numbers as files should hold them: 12 and not 12.0, and nothing where there is no limit or no value."""
+
+import math
+
+from evacflow.arrays import Floats
+
+
+def plain(value: float | None) -> float | None:
+    """`value` as a built-in number, an `int` if it is whole. Infinity and NaN become None."""
+    if value is None or not math.isfinite(value):
+        return None
+    return int(value) if value % 1 == 0 else float(value)
+
+
+def plain_list(values: Floats) -> list[float | None]:
+    """Each of `values` as a plain number."""
+    return list(map(plain, values.tolist()))

@@ -1,0 +1,99 @@
+"""Networks and scenarios as the JSON of a scenario file. Reading it back gives the same values."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from evacflow.network import LARGEST_NUMBER, Elements, Network
+from evacflow.scenario import Scenario
+from evacflow.schema import FORMAT
+from evacflow.writers.numbers import plain, plain_list
+
+
+def scenario_data(scenario: Scenario, network: dict[str, Any] | None = None) -> dict[str, Any]:
+    """`scenario` as decoded JSON. `network`, such as `{"id": 3}`, stands in place of the written-out one."""
+    shelters = [_place(id, "storage", storage) for id, storage in scenario.listed_shelters]
+    data = {
+        "format": FORMAT,
+        "name": scenario.name or None,
+        "sources": [_place(id, "population", population) for id, population in scenario.sources],
+        "sinks": list(scenario.sinks),
+        "shelters": "all" if scenario.shelters == "all" else shelters,
+        "horizon": plain(scenario.horizon),
+        "priority": scenario.priority,
+        "objective": scenario.objective,
+        "method": scenario.method,
+        "contraflow": scenario.contraflow,
+        "closed": list(scenario.closed),
+        "capacity_factor": plain(scenario.capacity_factor),
+        "occupancy": plain(scenario.occupancy),
+        "complete": scenario.complete,
+        "network": network_data(scenario.network) if network is None else network,
+    }
+    return {key: value for key, value in data.items() if value is not None}
+
+
+def network_data(network: Network) -> dict[str, Any]:
+    """`network` as decoded JSON, with defaults left out. Every element is listed, since order breaks ties."""
+    data: dict[str, Any] = {"name": network.name} if network.name else {}
+    data["units"] = network.units
+    if network.geographic or not np.isnan(network.elements.x).all():
+        data["geographic"] = network.geographic
+    data["elements"] = _elements(network.elements)
+    if network.paths:
+        data["paths"] = [[network.elements.id[at] for at in path] for path in network.paths]
+    else:
+        data["links"] = _links(network)
+    return data
+
+
+def _place(id: str, key: str, amount: float | None) -> str | dict[str, Any]:
+    return id if amount is None else {"id": id, key: plain(amount)}
+
+
+def _elements(elements: Elements) -> list[dict[str, Any]]:
+    # A missing back_capacity means "the same as capacity", so "unlimited" beside a limit needs a number.
+    back = np.minimum(elements.back_capacity, LARGEST_NUMBER)
+    return _objects(
+        {
+            "id": elements.id,
+            "name": [name or None for name in elements.name],
+            "x": plain_list(elements.x),
+            "y": plain_list(elements.y),
+            "storage": plain_list(elements.storage),
+            "capacity": plain_list(elements.capacity),
+            "transit": [transit or None for transit in plain_list(elements.transit)],
+            "back_capacity": plain_list(np.where(elements.back_capacity == elements.capacity, np.nan, back)),
+            "through": [None if through else False for through in elements.through.tolist()],
+        }
+    )
+
+
+def _links(network: Network) -> list[dict[str, Any]]:
+    links, ids = network.links, network.elements.id
+    points, offsets = links.geometry.points.tolist(), links.geometry.offsets.tolist()
+    return _objects(
+        {
+            "id": links.id,
+            "from": [ids[at] for at in links.tail.tolist()],
+            "to": [ids[at] for at in links.head.tolist()],
+            "capacity": plain_list(links.capacity),
+            "transit": plain_list(links.transit),
+            "reversible": [None if reversible else False for reversible in links.reversible.tolist()],
+            "lanes": plain_list(links.lanes),
+            "name": [name or None for name in links.name],
+            "geometry": [points[first:last] or None for first, last in pairwise(offsets)],
+        }
+    )
+
+
+def _objects(columns: Mapping[str, Sequence[object]]) -> list[dict[str, Any]]:
+    """One object for each row of `columns`, without the keys that are None."""
+    objects: list[dict[str, Any]] = [{} for _ in columns["id"]]
+    for key, column in columns.items():
+        for each, value in zip(objects, column, strict=True):
+            if value is not None:
+                each[key] = value
+    return objects

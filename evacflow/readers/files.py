@@ -1,0 +1,195 @@
+"""Gathering the files of an import from paths, folders and archives, under size limits."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple, TypeAlias
+
+from evacflow.errors import InputError
+
+MOST_BYTES = 2**30
+"""How much one import may read, after unpacking."""
+MOST_FILES = 1000
+MOST_GROWTH = 200
+"""How many times its own size a file may unpack to. Road data reaches about 20."""
+_GROWTH_ALWAYS_ALLOWED = 2**24
+
+_DAMAGED = (
+    OSError,
+    EOFError,
+    ValueError,
+    OverflowError,
+    NotImplementedError,
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+)
+
+
+class InputFile(NamedTuple):
+    """A file in memory, such as an upload. Its name is used in messages and never opened."""
+
+    name: str
+    data: bytes
+
+    @property
+    def stem(self) -> str:
+        """The name without folders or endings."""
+        return re.sub(r"(?<=.)(\.[A-Za-z]\w{1,6})+$", "", PurePosixPath(self.name).name)
+
+    @property
+    def suffix(self) -> str:
+        """The last ending, in lower case."""
+        return PurePosixPath(self.name).suffix.lower()
+
+
+FileSource: TypeAlias = str | os.PathLike[str] | InputFile
+
+
+def is_workbook(file: InputFile) -> bool:
+    """Whether the file is an XLSX workbook, which is a ZIP archive to look at."""
+    return file.data.startswith(b"PK") and b"xl/workbook.xml" in file.data and not _holds_workbook(file)
+
+
+def _holds_workbook(file: InputFile) -> bool:
+    try:
+        return "xl/workbook.xml" not in zipfile.ZipFile(io.BytesIO(file.data)).namelist()
+    except _DAMAGED:
+        return False
+
+
+@dataclass
+class Gatherer:
+    """Reads and unpacks files until `left` bytes are used up. Nothing is ever written to disk."""
+
+    left: int = MOST_BYTES
+
+    def gather(self, sources: Iterable[FileSource]) -> list[InputFile]:
+        """Every file in the sources, with folders listed and archives unpacked."""
+        files: list[InputFile] = []
+        for source in sources:
+            for file in self._opened(source):
+                files += self._unpacked(file, nested=False)
+                if len(files) > MOST_FILES:
+                    raise InputError(file.name, f"an import takes at most {MOST_FILES:,} files")
+        return files
+
+    def read(self, path: Path) -> InputFile:
+        """One file from disk, as it is."""
+        try:
+            with path.open("rb") as stream:
+                return self._drained(_clean(path.name), stream.read, self.left)
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or str(error)
+            raise InputError(_clean(str(path)), f"cannot be read: {cause.lower()}") from None
+
+    def members(self, archive: InputFile) -> Iterator[InputFile]:
+        """The files in a ZIP archive."""
+        room = self._room(archive)
+        try:
+            with zipfile.ZipFile(io.BytesIO(archive.data)) as opened:
+                entries = [entry for entry in opened.infolist() if not entry.filename.endswith("/")]
+                _refuse_odd_entries(archive, entries)
+                for entry in entries:
+                    with opened.open(entry) as stream:
+                        name = f"{archive.name}/{_clean(entry.filename)}"
+                        member = self._drained(name, stream.read, room)
+                    room -= len(member.data)
+                    yield member
+        except InputError:
+            raise
+        except _DAMAGED:
+            raise InputError(archive.name, "the ZIP archive is damaged or cut short") from None
+
+    def _opened(self, source: FileSource) -> Iterator[InputFile]:
+        if isinstance(source, InputFile):
+            yield self._drained(_clean(source.name), io.BytesIO(source.data).read, self.left)
+        elif os.path.isdir(source):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+            yield from (self.read(path) for path in listed(Path(source)))
+        else:
+            yield self.read(Path(source))
+
+    def _unpacked(self, file: InputFile, *, nested: bool) -> Iterator[InputFile]:
+        if re.match(rb"\x1f\x8b|BZh\d", file.data):
+            file = self._decompressed(file)
+        if (
+            not file.data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+            or is_workbook(file)
+            or file.suffix in (".ods", ".docx", ".kmz", ".numbers")
+        ):
+            yield file
+        elif nested:
+            raise InputError(file.name, "an archive inside an archive is not opened; unpack the outer one")
+        else:
+            for member in self.members(file):
+                if not _hidden(member.name.removeprefix(file.name)):
+                    yield from self._unpacked(member, nested=True)
+
+    def _decompressed(self, file: InputFile) -> InputFile:
+        packed = io.BytesIO(file.data)
+        try:
+            with bz2.BZ2File(packed) if file.data[:1] == b"B" else gzip.GzipFile(fileobj=packed) as stream:
+                inner = self._drained(file.name, stream.read, self._room(file))
+        except InputError:
+            raise
+        except _DAMAGED:
+            raise InputError(file.name, "the compressed file is damaged or cut short") from None
+        return inner._replace(name=re.sub(r"(?i)\.(gz|bz2)$", "", file.name))
+
+    def _room(self, packed: InputFile) -> int:
+        return min(self.left, max(_GROWTH_ALWAYS_ALLOWED, MOST_GROWTH * len(packed.data)))
+
+    def _drained(self, name: str, read: Callable[[int], bytes], room: int) -> InputFile:
+        data = io.BytesIO()
+        while chunk := read(2**20):
+            data.write(chunk)
+            if data.tell() > room:
+                cause = (
+                    "the files pass the size limit of an import; cut out the area that you need"
+                    if room >= self.left
+                    else f"unpacks to over {MOST_GROWTH} times its packed size; give it unpacked"
+                )
+                raise InputError(name, cause)
+        self.left -= data.tell()
+        return InputFile(name, data.getvalue())
+
+
+def listed(folder: Path) -> list[Path]:
+    """The visible files directly in a folder."""
+    try:
+        return sorted(path for path in folder.iterdir() if path.is_file() and not _hidden(path.name))
+    except OSError as error:
+        raise InputError(str(folder), f"cannot be listed: {error.strerror}") from None
+
+
+def _refuse_odd_entries(archive: InputFile, entries: list[zipfile.ZipInfo]) -> None:
+    if len(entries) > MOST_FILES:
+        raise InputError(archive.name, f"an archive may hold at most {MOST_FILES:,} files")
+    for entry in entries:
+        path = entry.filename.replace("\\", "/")
+        if re.match(r"/|[A-Za-z]:", path) or ".." in path.split("/"):
+            raise InputError(archive.name, f"the entry {path!r} points outside the archive")
+        if entry.flag_bits & 1:
+            raise InputError(archive.name, "the archive has a password; unpack it first")
+        # Python unpacks the other methods without a limit on one step's output.
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError(archive.name, "the archive uses an unusual compression; pack it as a plain ZIP")
+
+
+def _hidden(name: str) -> bool:
+    """What systems and spreadsheets leave beside people's files."""
+    return any(part.startswith((".", "~$", "__MACOSX")) for part in PurePosixPath(name).parts)
+
+
+def _clean(name: str) -> str:
+    return "".join(char if char.isprintable() else "?" for char in name.replace("\\", "/"))[-250:]

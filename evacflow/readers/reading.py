@@ -1,0 +1,54 @@
+"""The state of one import: its options, its progress and the notes for its report."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Generic, TypeAlias, TypeVar
+
+from evacflow.monitor import Monitor
+from evacflow.readers.options import FileOptions, ImportOptions
+from evacflow.report import Note, Topic
+
+Options = TypeVar("Options", bound=FileOptions, covariant=True)
+
+
+@dataclass(frozen=True)
+class Reading(Generic[Options]):
+    """Passed to every step of an import."""
+
+    options: Options
+    monitor: Monitor = field(default_factory=Monitor)
+    notes: list[Note] = field(default_factory=list)
+
+    def note(self, topic: Topic, message: str, number: int | None = None, option: str | None = None) -> None:
+        """Record a finding. One about none of something is not worth a line."""
+        self._add(Note(topic, message, False, number, option))
+
+    def warn(self, topic: Topic, message: str, number: int | None = None, option: str | None = None) -> None:
+        """Record a finding that someone should check."""
+        self._add(Note(topic, message, True, number, option))
+
+    def _add(self, note: Note) -> None:
+        if note.number != 0 and note not in self.notes:
+            self.notes.append(note._replace(number=None if note.number is None else int(note.number)))
+
+
+AnyReading: TypeAlias = Reading[FileOptions]
+NetworkReading: TypeAlias = Reading[ImportOptions]
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as `1 link` or `1,200 links`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def quoted(value: object) -> str:
+    """A value from a file, short and safe enough for a message."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def some(values: Iterable[object], most: int = 3) -> str:
+    """The first few values, quoted."""
+    first = [quoted(value) for value in islice(values, most + 1)]
+    return ", ".join(first[:most]) + (" and more" if len(first) > most else "")

@@ -1,0 +1,123 @@
+"""Bytes as text and as JSON, however they were saved."""
+
+import codecs
+import json
+import re
+from collections import Counter
+from typing import Any
+
+from evacflow.errors import InputError
+from evacflow.readers.files import InputFile
+from evacflow.readers.reading import AnyReading, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+
+
+def opening(file: InputFile) -> str:
+    """The start of a file, decoded well enough to tell its format."""
+    return file.data[:8192].decode(marked_encoding(file.data) or "utf-8", "replace").lstrip("\ufeff \t\r\n")
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark or the zero bytes of UTF-16 show."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:400:2], data[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
+            return encoding
+    return None
+
+
+def decoded(file: InputFile, reading: AnyReading, declared: str | None = None) -> str:
+    """The file's text, with `\\n` for every line end. `declared` is an encoding that the file names."""
+    encoding = marked_encoding(file.data) or reading.options.encoding or declared
+    try:
+        text = file.data.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding:
+            line = file.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            cause = f"is not valid {encoding} text; save it as UTF-8, or set the option encoding"
+            raise InputError(f"{file.name}, line {line}", cause) from None
+        text = _in_code_page(file, reading)
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(file.name, "is not a text file")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def _in_code_page(file: InputFile, reading: AnyReading) -> str:
+    words = re.findall(rb"[^,;\t\r\n\"]*[\x80-\xff][^,;\t\r\n\"]*", _around_high_bytes(file.data))
+    sample = b" ".join(dict.fromkeys(words))
+    encoding = _likeliest_code_page(sample)
+    example = quoted(words[0].decode(encoding, "replace").strip())
+    message = f"{file.name} is not UTF-8. It was read as {encoding}, which gives {example}."
+    reading.warn("read", message, option="encoding")
+    return file.data.decode(encoding, "replace")
+
+
+def _around_high_bytes(data: bytes) -> bytes:
+    lines = (line[:500] for line in data.splitlines() if not line[:500].isascii())
+    sample = b"\n".join(line for _, line in zip(range(500), lines, strict=False))
+    return sample or bytes(byte for byte in data if byte > 127)[:500]
+
+
+def _likeliest_code_page(sample: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # A few accented letters fit many code pages, and detection then picks at random; Western is the usual one.
+    western = sample.decode("cp1252", "replace")
+    if not re.search(
+        r"[À-ÿ]{3}|\ufffd|[a-zA-Z][³¹¾¿¥£¯ˆ]|[³¹£¥¯Œœ][a-z]{2}(?<!œu.)|[a-z]ø[íá]|[ìù][a-z]", western
+    ):
+        return "cp1252"
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def json_of(file: InputFile, reading: AnyReading) -> Any:
+    """The file as decoded JSON. A key given twice is refused, since one of its values would be lost."""
+
+    def members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(file.name, f"the key {quoted(key)} is given twice in one object")
+        return found
+
+    text = decoded(file, reading)
+    if not text.strip():
+        raise InputError(file.name, "the file is empty")
+    try:
+        return json.loads(text, object_pairs_hook=members, strict=False)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{file.name}, line {error.lineno}, column {error.colno}", f"broken JSON: {_json_fault(error)}"
+        ) from None
+    except RecursionError:
+        raise InputError(file.name, "the JSON is nested too deeply") from None
+    except ValueError:
+        raise InputError(file.name, "the JSON has a number with thousands of digits") from None
+
+
+def _json_fault(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip()[-1:], error.doc[error.pos :].lstrip()[:200]
+    if not after or error.msg.startswith("Unterminated"):
+        return "the file ends too early; it may be cut short, or a bracket or quote is not closed"
+    if (before == "," and after[0] in "]}") or re.match(r",\s*[]}]", after):
+        return "remove the comma before the closing bracket"
+    if after.startswith(("//", "/*", "#")):
+        return "comments are not allowed"
+    if after[0] in "'“”„‘":
+        return 'text needs straight double quotes (")'
+    return f"{error.msg[0].lower()}{error.msg[1:]}, but found {quoted(after.splitlines()[0][:20])}"

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 
 class RepeatedRoute(NamedTuple):
-    """A route driven at one `rate` from time zero. `transit` is its whole transit time."""
+    """A route driven at one `rate`, in the capacity's unit, from time zero. `transit` is its whole time."""
 
     elements: tuple[str, ...]
     rate: float
@@ -13,7 +13,11 @@ class RepeatedRoute(NamedTuple):
 
 
 class Term(NamedTuple):
-    """`ticks` departures on `routes[route]` end at `element`, which gives it `amount`."""
+    """`ticks` departures on `routes[route]` end at `element`, which gives it `amount` people.
+
+    `ticks` is `until` − `arrival`. `arrival` is the route's transit time as far as `element`. `until` is its
+    transit time to the next place to stop, or T + 1 at the route's end.
+    """
 
     element: str
     equation: Literal["3.1", "3.2"]
@@ -21,6 +25,8 @@ class Term(NamedTuple):
     ticks: int
     rate: float
     amount: float
+    arrival: int
+    until: int
 
 
 @dataclass(frozen=True)
@@ -29,3 +35,4 @@ class Working:
 
     routes: tuple[RepeatedRoute, ...]
     terms: tuple[Term, ...]
+    """By element: the sinks, then the shelters by rank."""

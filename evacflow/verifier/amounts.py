@@ -1,0 +1,110 @@
+"""Checks that every figure in a result is the one that its timetable delivers."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from evacflow.arrays import Floats, Ints
+from evacflow.result import Result
+from evacflow.verifier.given import Given, close, exceeds, refuse_any, require
+
+
+def check_amounts(given: Given, result: Result, kept: Floats) -> None:
+    """`kept` is how many people the timetable leaves at each element, negative for those a source sends."""
+    moved = kept.copy()
+    moved[given.sources] *= -1
+    refuse_any(
+        exceeds(moved, given.limit),
+        lambda at: (
+            f"the timetable moves {moved[at]:.10g} people "
+            f"{'from' if at in given.sources else 'to'} {given.element(at)}, past its limit of {given.limit[at]:.10g}"
+        ),
+    )
+    stated = np.zeros(len(kept))
+    for what, expected, ids, amounts in (
+        ("source", given.sources, [r.element for r in result.sources], [r.departed for r in result.sources]),
+        ("sink", given.sinks, [r.element for r in result.sinks], [r.amount for r in result.sinks]),
+        ("shelter", given.shelters, [r.element for r in result.storage], [r.amount for r in result.storage]),
+    ):
+        listed = _positions(given, ids)
+        require(
+            np.array_equal(np.sort(listed), np.sort(expected)), f"each {what} must be listed exactly once"
+        )
+        stated[listed] = amounts
+    refuse_any(
+        ~close(stated, moved),
+        lambda at: (
+            f"{given.element(at)} is said to have {stated[at]:.10g} people, "
+            f"but the timetable gives {moved[at]:.10g}"
+        ),
+    )
+    to_sinks, stored = kept[given.sinks].sum(), kept[given.shelters].sum()
+    for key, value in (("to_sinks", to_sinks), ("stored", stored), ("total", to_sinks + stored)):
+        said = getattr(result, key)
+        require(close(said, value), f"{key} is said to be {said:.10g}, but the timetable gives {value:.10g}")
+    _check_remaining(given, result)
+    _check_working(given, result, np.maximum(kept, 0))
+
+
+def check_ranks(given: Given, result: Result, distance: Floats) -> Ints:
+    """Check each shelter's rank, distance and limit, and return the shelters by rank."""
+    ranked = given.shelters
+    if given.scenario.priority == "farthest":
+        away = distance[ranked]
+        ranked = ranked[np.lexsort((-away, np.isinf(away)))]
+    rows = result.storage
+    require(len(rows) == len(ranked), "each shelter must be listed exactly once")
+    misplaced = _positions(given, [row.element for row in rows]) != ranked
+    misnumbered = np.array([row.rank for row in rows]) != np.arange(1, len(rows) + 1)
+    refuse_any(misplaced | misnumbered, lambda at: f"rank {at + 1} belongs to {given.element(ranked[at])}")
+    distances = np.array([math.inf if row.distance is None else row.distance for row in rows], np.float64)
+    refuse_any(
+        distances != distance[ranked],
+        lambda at: (
+            f"the distance of {rows[at].element!r} is {distance[ranked[at]]:.0f}, not {rows[at].distance}"
+        ),
+    )
+    limits = np.array([math.inf if row.limit is None else row.limit for row in rows], np.float64)
+    refuse_any(
+        limits != given.limit[ranked],
+        lambda at: (
+            f"the limit of {rows[at].element!r} is {given.limit[ranked[at]]:.10g}, not {rows[at].limit}"
+        ),
+    )
+    return ranked
+
+
+def _positions(given: Given, ids: Sequence[str]) -> Ints:
+    position = given.scenario.network.elements.index.get
+    return np.array([position(id, -1) for id in ids], np.int64)
+
+
+def _check_remaining(given: Given, result: Result) -> None:
+    populations = dict(given.scenario.sources)
+    for element, departed, remaining in result.sources:
+        population = populations[element]
+        if population is None:
+            require(remaining is None, f"{element!r} has no population, so no number can remain there")
+            continue
+        require(
+            remaining is not None and close(departed + remaining, population),
+            f"{departed:.10g} of {population:.10g} leave {element!r}, but {remaining} are said to remain",
+        )
+        if given.scenario.objective == "quickest":
+            require(close(departed, population), f"{element!r} is not clear at the clearance time")
+
+
+def _check_working(given: Given, result: Result, received: Floats) -> None:
+    if result.working is None:
+        return
+    terms = result.working.terms
+    at = _positions(given, [term.element for term in terms])
+    require(np.all(at >= 0), "a term of the working names an unknown element")
+    amounts = np.array([term.amount for term in terms], np.float64)
+    products = np.array([term.ticks * term.rate for term in terms], np.float64) * given.unit
+    refuse_any(~close(amounts, products), lambda term: f"term {term + 1} of the working is not ticks × rate")
+    refuse_any(
+        ~close(np.bincount(at, amounts, len(received)), received),
+        lambda element: f"the terms of the working do not add up to the amount at {given.element(element)}",
+    )

@@ -1,0 +1,48 @@
+"""The bound that a cut over time proves. Any labels give a true bound, so none of them is trusted."""
+
+import numpy as np
+
+from evacflow.arrays import Floats, Ints
+from evacflow.certificate import Cut
+from evacflow.errors import VerificationError
+from evacflow.verifier.arcs import Arcs, leaving_capacity
+from evacflow.verifier.given import Given, require
+
+
+class CutBounds:
+    """Works out the bounds of cuts in one scenario's auxiliary network."""
+
+    def __init__(self, given: Given, arcs: Arcs, ranked: Ints) -> None:
+        self._given = given
+        self._destinations = np.concatenate([given.sinks, ranked])
+        may_enter = np.ones(len(given.limit), np.bool_)
+        may_enter[given.sources] = given.scenario.network.elements.through[given.sources]
+        usable = (arcs.capacity > 0) & may_enter[arcs.head]
+        self._tail, self._head = arcs.tail[usable], arcs.head[usable]
+        self._capacity, self._transit = arcs.capacity[usable], arcs.transit[usable]
+        self._leaving = leaving_capacity(given)
+
+    def bound(self, cut: object, ticks: int) -> float:
+        """The most people that the sinks and the cut's shelters can receive in `ticks`. It may be `inf`."""
+        given = self._given
+        if not isinstance(cut, Cut):
+            raise VerificationError("a proof for a link network must be a cut")
+        require(0 <= cut.shelters <= len(given.shelters), "a cut is for a rank that does not exist")
+        for labels in (cut.arrive, cut.leave):
+            require(labels.shape == given.limit.shape, "a cut must label every element")
+            require(labels.dtype.kind == "i", "a cut's labels must be whole ticks")
+            require(
+                labels.min() >= 0 and labels.max() <= ticks, f"a cut's labels must lie within 0 to {ticks}"
+            )
+        arrive, leave = cut.arrive.astype(np.int64, copy=False), cut.leave.astype(np.int64, copy=False)
+        on_links = _crossing(self._capacity, arrive[self._head] - leave[self._tail] - self._transit)
+        on_elements = _crossing(self._leaving, leave - arrive - given.element_transit)
+        members = self._destinations[: len(given.sinks) + cut.shelters]
+        emptied = given.limit[given.sources][arrive[given.sources] > 0].sum()
+        filled = given.limit[members][arrive[members] < ticks].sum()
+        return float((on_links + on_elements) * given.unit + emptied + filled)
+
+
+def _crossing(capacity: Floats, ticks: Ints) -> float:
+    crossed = np.flatnonzero(ticks > 0)
+    return float((capacity[crossed] * ticks[crossed]).sum())

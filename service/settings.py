@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-import secrets
+import re
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -44,11 +44,12 @@ class Settings(BaseModel):
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
     allowed_hosts: tuple[str, ...] = ()
+    public_url: str = ""
     proxies: int = Field(default=0, ge=0)
     web_processes: int = Field(default=1, ge=1)
     web_threads: int = Field(default=8, ge=1)
-    tile_url: str = ""
-    tile_attribution: str = ""
+    base_map_url: str = ""
+    base_map_credit: str = ""
 
     max_upload_mb: int = Field(default=512, ge=1)
     max_links: int = Field(default=5_000_000, ge=1)
@@ -98,23 +99,11 @@ class Settings(BaseModel):
 
     @property
     def broker_socket(self) -> Path:
-        """Where the embedded broker listens: in the data folder, if that path suits a socket and a URL."""
-        path = self.data_dir / "broker.sock"
-        if len(bytes(path)) <= LONGEST_SOCKET_PATH and not set("%?#") & set(str(path)):
+        """Where the embedded broker listens: in the data folder, if that path is short and needs no quoting."""
+        path = self.data_dir / "broker" / "socket"
+        if len(bytes(path)) <= LONGEST_SOCKET_PATH and re.fullmatch(r"[\w./-]+", str(path), re.ASCII):
             return path
         return Path("/tmp", f"evacflow-{hashlib.sha256(bytes(path)).hexdigest()[:16]}", path.name)
-
-    def secret(self) -> str:
-        """The key that signs cookies: the one that was set, else one made once in the data folder."""
-        if self.secret_key:
-            return self.secret_key
-        path = self.data_dir / "secret-key"
-        if not path.exists():
-            self.make_data_dir()
-            with tempfile.NamedTemporaryFile("w", dir=self.data_dir, delete=False) as draft:
-                draft.write(secrets.token_urlsafe(48))
-            Path(draft.name).replace(path)
-        return path.read_text()
 
     def make_data_dir(self) -> None:
         """Create the data folder, readable by its owner alone."""

@@ -16,10 +16,7 @@ def check_amounts(given: Given, result: Result, kept: Floats) -> None:
     moved[given.sources] *= -1
     refuse_any(
         exceeds(moved, given.limit),
-        lambda at: (
-            f"the timetable moves {moved[at]:.10g} people "
-            f"{'from' if at in given.sources else 'to'} {given.element(at)}, past its limit of {given.limit[at]:.10g}"
-        ),
+        lambda at: f"{moved[at]:.10g} people at {given.element(at)} pass its limit of {given.limit[at]:.10g}",
     )
     stated = np.zeros(len(kept))
     for what, expected, ids, amounts in (
@@ -44,7 +41,6 @@ def check_amounts(given: Given, result: Result, kept: Floats) -> None:
         said = getattr(result, key)
         require(close(said, value), f"{key} is said to be {said:.10g}, but the timetable gives {value:.10g}")
     _check_remaining(given, result)
-    _check_working(given, result, np.maximum(kept, 0))
 
 
 def check_ranks(given: Given, result: Result, distance: Floats) -> Ints:
@@ -93,18 +89,3 @@ def _check_remaining(given: Given, result: Result) -> None:
         )
         if given.scenario.objective == "quickest":
             require(close(departed, population), f"{element!r} is not clear at the clearance time")
-
-
-def _check_working(given: Given, result: Result, received: Floats) -> None:
-    if result.working is None:
-        return
-    terms = result.working.terms
-    at = _positions(given, [term.element for term in terms])
-    require(np.all(at >= 0), "a term of the working names an unknown element")
-    amounts = np.array([term.amount for term in terms], np.float64)
-    products = np.array([term.ticks * term.rate for term in terms], np.float64) * given.unit
-    refuse_any(~close(amounts, products), lambda term: f"term {term + 1} of the working is not ticks × rate")
-    refuse_any(
-        ~close(np.bincount(at, amounts, len(received)), received),
-        lambda element: f"the terms of the working do not add up to the amount at {given.element(element)}",
-    )

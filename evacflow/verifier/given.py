@@ -40,7 +40,7 @@ def close(one: ArrayLike, other: ArrayLike) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Given:
-    """Capacities are whole but held as floats, with `inf` for no limit. A `cost` is the transit for priority."""
+    """Capacities are whole floats, `inf` for no limit. A `cost` is the transit time that priority uses."""
 
     scenario: Scenario
     ticks: int

@@ -4,19 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evacflow.arrays import Floats, Ints
+from evacflow.arrays import Flags, Floats, Ints
 
 NOISE = 1e-13
 """A sum of fractional rates that is this small, against the rates that went into it, is zero."""
 
 
 class Levels(NamedTuple):
-    """In `group`, rates add up to `rate` from `start` up to `end`. Sorted by group, then start; never zero."""
+    """In `group`, rates add up to `rate` from `start` up to `end`. Sorted by group and start; never 0."""
 
     group: Ints
     start: Ints
     end: Ints
     rate: Floats
+
+    def where(self, chosen: Flags | Ints | slice) -> "Levels":
+        """Only the chosen entries."""
+        return Levels(self.group[chosen], self.start[chosen], self.end[chosen], self.rate[chosen])
 
     def volumes(self, groups: int) -> Floats:
         """Rate × ticks, summed for each of the groups."""

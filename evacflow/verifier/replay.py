@@ -118,7 +118,7 @@ def _check_conservation(given: Given, net: Levels) -> None:
     may_send[given.sources] = may_keep[given.sinks] = may_keep[given.shelters] = True
     allowed = np.where(net.rate < 0, may_send[net.group], may_keep[net.group])
     # Fractional rates leave traces. Their tolerance is on each element's sum, so that none can pile up.
-    stray = Levels(*(column[~allowed] for column in net))
+    stray = net.where(~allowed)
     people = stray._replace(rate=np.abs(stray.rate)).volumes(len(given.limit)) * given.unit
     wrong = np.flatnonzero(exceeds(people, 0)[stray.group])
     if len(wrong):

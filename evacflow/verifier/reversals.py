@@ -39,7 +39,7 @@ def capacity_after_reversal(given: Given, arcs: Arcs, result: Result) -> Floats:
 
 
 def check_needed(given: Given, arcs: Arcs, capacity: Floats, result: Result) -> None:
-    """Arcs with the same ends and transit time are one road. Its peak must need all that is turned its way."""
+    """Arcs with the same ends and transit time are one road, whose peak must need all that is turned."""
     if not result.reversals:
         return
     timetable, road = result.timetable, _roads(arcs)

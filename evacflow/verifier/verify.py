@@ -25,6 +25,10 @@ def verify(scenario: Scenario, result: Result) -> None:
     kept = replay(given, arcs, capacity, result.timetable)
     check_needed(given, arcs, capacity, result)
     check_amounts(given, result, kept)
+    if result.working:
+        from evacflow.verifier.path_working import check_working
+
+        check_working(scenario, result)
     cuts = CutBounds(given, arcs, check_ranks(given, result, distances(given, arcs)))
     certificate = result.certificate
 

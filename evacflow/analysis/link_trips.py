@@ -1,0 +1,116 @@
+"""Trips on a link network: sets up the sweep, gives it room as it asks, and collects what it found."""
+
+import numpy as np
+
+from evacflow.analysis import sweep
+from evacflow.analysis.arrivals import stays_and_departures
+from evacflow.analysis.circulation import without_circulation
+from evacflow.analysis.traffic import traffic
+from evacflow.analysis.trips import NONE, Records, Trips, first_ways
+from evacflow.arrays import Ints
+from evacflow.result import Result
+from evacflow.scenario import Scenario
+from evacflow.verifier.arcs import Arcs, arc_of_rows
+from evacflow.verifier.levels import Levels, sum_changes
+
+DUST = 1e-12
+"""Where rates are fractions, one this small against the largest is rounding error."""
+
+_POOLS = {"shares": sweep.SHARES, "ways": sweep.WAYS, "events": sweep.EVENTS, "stays": sweep.STAYS}
+
+
+def link_trips(scenario: Scenario, result: Result) -> Trips:
+    """The trips of a result on a link network."""
+    plan, rows = traffic(scenario, result), result.timetable
+    before = plan.given.element_transit[plan.arcs.tail]
+    duration = before + plan.arcs.transit
+    arc = arc_of_rows(rows)
+    rates = Levels(arc, rows.start - before[arc], rows.end - before[arc], rows.rate)
+    rates = without_circulation(rates, plan.arcs, duration)
+    state = _start(len(plan.given.limit), plan.arcs, duration, rates, *stays_and_departures(scenario, result))
+    while room := sweep.sweep(state):
+        state = _with_room(state, room)
+    ways, stays = state.ways[: state.count[sweep.WAYS]].copy(), state.stays[: state.count[sweep.STAYS]]
+    way = _without_last_wait(ways, duration, stays["subject"].astype(np.int64))
+    trips = sum_changes(way, stays["time"].copy(), stays["rate"].copy())
+    return Trips(ways, duration, *trips.where(trips.rate > state.dust))
+
+
+def _start(count: int, arcs: Arcs, duration: Ints, rates: Levels, stays: Levels, sent: Levels) -> sweep.State:
+    used = np.flatnonzero(np.bincount(rates.group))
+    keeping = np.flatnonzero(np.bincount(stays.group))
+    owner = np.append(keeping, arcs.tail[used])
+    order = np.argsort(owner, kind="stable")
+    position = np.argsort(order)
+    exits = np.zeros(len(owner), sweep.EXIT)
+    exits["arc"] = exits["head"] = NONE
+    driven = position[len(keeping) :]
+    exits["arc"][driven], exits["head"][driven], exits["duration"][driven] = (
+        used,
+        arcs.head[used],
+        duration[used],
+    )
+    places = np.zeros(count + 1, sweep.PLACE)
+    places["first_exit"] = np.searchsorted(owner[order], np.arange(count + 1))
+    places["share"], places["nearest"] = NONE, np.iinfo(np.int64).max
+    places["nearest"][sent.group] = 0
+    planned = _planned(
+        (rates, arcs.tail[rates.group], driven[np.searchsorted(used, rates.group)]),
+        (stays, stays.group, position[np.searchsorted(keeping, stays.group)]),
+        (sent, sent.group, np.full(len(sent.group), NONE)),
+    )
+    counts = np.zeros(sweep.STAYS + 1, np.int64)
+    counts[sweep.WAYS], counts[sweep.SPARE] = count, NONE
+    room = len(rates.group)
+    return sweep.State(
+        planned=planned,
+        places=places,
+        exits=exits,
+        shares=np.empty(room, sweep.SHARE),
+        ways=first_ways(count, room),
+        events=np.empty(room, sweep.EVENT),
+        stays=np.empty(room, sweep.EVENT),
+        count=counts,
+        dust=float(DUST * rates.rate.max()) if np.any(rates.rate % 1) else 0.0,
+    )
+
+
+def _planned(*kinds: tuple[Levels, Ints, Ints]) -> Records:
+    """The changes in some levels, each given with its element and subject, by time and then element."""
+    parts = []
+    for levels, element, subject in kinds:
+        joined = (levels.group[1:] == levels.group[:-1]) & (levels.start[1:] == levels.end[:-1])
+        stops = np.flatnonzero(np.append(~joined, len(element) > 0))
+        rows = np.append(np.arange(len(element)), stops)
+        part = np.empty(len(rows), sweep.EVENT)
+        part["element"], part["subject"] = element[rows], subject[rows]
+        part["time"] = np.append(levels.start, levels.end[stops])
+        part["rate"] = np.append(levels.rate, -levels.rate[stops])
+        part["rate"][1 : len(element)] -= levels.rate[:-1] * joined
+        parts.append(part)
+    planned = np.concatenate(parts)
+    return planned[np.lexsort((planned["element"], planned["time"]))]
+
+
+def _with_room(state: sweep.State, room: int) -> sweep.State:
+    for name, counter in _POOLS.items():
+        pool, used = getattr(state, name), state.count[counter]
+        if len(pool) - used < room:
+            larger = np.empty(2 * (used + room), pool.dtype)
+            larger[:used] = pool[:used]
+            state = state._replace(**{name: larger})
+    return state
+
+
+def _without_last_wait(ways: Records, duration: Ints, way: Ints) -> Ints:
+    """Each way with no wait at its end: who comes round to their destination again stays the first time."""
+    parent, arc = ways["parent"][way], ways["arc"][way]
+    for at in np.flatnonzero(ways["lag"][way] != ways["lag"][parent] + duration[arc]):
+        direct = ways[parent[at]]["child"]
+        while (
+            ways[direct]["arc"] != arc[at]
+            or ways[direct]["lag"] != ways[parent[at]]["lag"] + duration[arc[at]]
+        ):
+            direct = ways[direct]["sibling"]
+        way[at] = direct
+    return way

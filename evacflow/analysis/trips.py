@@ -1,0 +1,58 @@
+"""A timetable taken apart into trips, as arrays. Trips that begin alike share the record of that part."""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evacflow.arrays import Floats, Ints
+
+Records: TypeAlias = NDArray[np.void]
+
+NONE = -1
+
+WAY = np.dtype(
+    [
+        (
+            "lag",
+            np.int64,
+        ),  # Ticks from setting out until ready to go on from `element`, any waiting included.
+        ("origin", np.int32),
+        ("element", np.int32),
+        ("parent", np.int32),  # The way as far as the element before; NONE at the origin.
+        ("arc", np.int32),  # The arc from there.
+        ("child", np.int32),  # The newest way that goes on from this one.
+        ("sibling", np.int32),  # The next older way with the same parent.
+    ]
+)
+"""One way from a source to an element. The ways form a tree; way e is setting out from element e."""
+
+
+class Trips(NamedTuple):
+    """`rate` sets out along `ways[way]` at each tick from `start` up to `end`, and stays where it leads."""
+
+    ways: Records
+    duration: Ints
+    """For each arc, the ticks from reaching its tail to reaching its head, for those who do not wait."""
+    way: Ints
+    start: Ints
+    end: Ints
+    rate: Floats
+
+    @property
+    def origin(self) -> Ints:
+        """The element that each trip starts at."""
+        return self.ways["origin"][self.way].astype(np.int64)
+
+    @property
+    def destination(self) -> Ints:
+        """The element that each trip ends at."""
+        return self.ways["element"][self.way].astype(np.int64)
+
+
+def first_ways(elements: int, room: int) -> Records:
+    """The ways of setting out from each element, with room for more."""
+    ways = np.empty(elements + room, WAY)
+    ways[:elements] = (0, 0, 0, NONE, NONE, NONE, NONE)
+    ways["origin"][:elements] = ways["element"][:elements] = np.arange(elements)
+    return ways

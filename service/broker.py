@@ -18,8 +18,10 @@ from service.settings import Settings
 
 log = logging.getLogger(__name__)
 
-QUEUES = ("resent", "single", "batch")
-"""A free worker takes from the first of these that holds a message."""
+QUEUES = RESENT, SINGLE, BATCH = ("1-resent", "2-single", "3-batch")
+"""A free worker takes from the first of these, by name, that holds a message."""
+MOST_LISTED = 2000
+"""The length past which a queue is too costly to look through."""
 TIMEOUT = 1.0
 """Seconds that one exchange with the broker may take."""
 PAUSE = 2.0
@@ -54,15 +56,16 @@ def celery_app(settings: Settings, timeout: float = TIMEOUT) -> Celery:
         broker_connection_timeout=timeout,
         broker_transport_options={
             "global_keyprefix": settings.key_prefix,
-            "queue_order_strategy": "priority",
+            "queue_order_strategy": "sorted",
             "priority_steps": [0],
             "socket_timeout": timeout,
             "socket_connect_timeout": timeout,
+            "socket_keepalive": settings.broker.startswith(("redis:", "rediss:")),
             "max_retries": 0,
         },
         task_publish_retry=False,
         task_ignore_result=True,
-        task_default_queue="single",
+        task_default_queue=SINGLE,
     )
     return app
 
@@ -77,11 +80,11 @@ class Broker:
 
     def send_job(self, id: int) -> bool:
         """Announce a queued job that is not part of a batch."""
-        return self.send([Message("job", id)], "single")
+        return self.send([Message("job", id)], SINGLE)
 
     def send_import(self, id: int) -> bool:
         """Announce a queued import."""
-        return self.send([Message("import", id)], "single")
+        return self.send([Message("import", id)], SINGLE)
 
     def send_batch(self, id: int) -> bool:
         """Announce that a batch has queued jobs.
@@ -89,7 +92,7 @@ class Broker:
         One message serves the whole batch: the worker that takes a job from it sends it again, to the back
         of the queue. So batches take turns, and the broker holds next to nothing.
         """
-        return self.send([Message("batch", id)], "batch")
+        return self.send([Message("batch", id)], BATCH)
 
     def send(self, messages: Iterable[Message], queue: str) -> bool:
         """Put `messages` on `queue`, and say whether the broker took them all."""
@@ -111,12 +114,15 @@ class Broker:
         return True
 
     def held(self) -> set[str] | None:
-        """The messages now in the queues, as text, or None if the broker does not answer."""
+        """The messages now in the queues, as text, or None if they are too many or out of reach."""
         try:
             with self._app.connection_for_write() as connection:
                 # Kombu's own client adds the key prefix to some commands only, so this is a plain one.
                 client = Redis(connection_pool=connection.default_channel.client.connection_pool)
-                bodies = [body for queue in QUEUES for body in client.lrange(self._prefix + queue, 0, -1)]
+                keys = [self._prefix + queue for queue in QUEUES]
+                if any(client.llen(key) > MOST_LISTED for key in keys):
+                    return None
+                bodies = [body for key in keys for body in client.lrange(key, 0, -1)]
         except FAILURES:
             return None
         return {json.loads(body)["headers"]["id"] for body in bodies}

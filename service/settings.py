@@ -99,7 +99,7 @@ class Settings(BaseModel):
 
     @property
     def broker_socket(self) -> Path:
-        """Where the embedded broker listens: in the data folder, if that path is short and needs no quoting."""
+        """Where the embedded broker listens: in the data folder, if that path is short and plain."""
         path = self.data_dir / "broker" / "socket"
         if len(bytes(path)) <= LONGEST_SOCKET_PATH and re.fullmatch(r"[\w./-]+", str(path), re.ASCII):
             return path

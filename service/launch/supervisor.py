@@ -28,7 +28,7 @@ class Interrupted(Exception):
 
 
 class Child:
-    """A module run by this Python, in a process group of its own so that Ctrl-C reaches only the supervisor."""
+    """A module run by this Python, in its own process group so that Ctrl-C reaches only the supervisor."""
 
     def __init__(self, role: str, module: str, environment: dict[str, str], sockets: Sequence[int]) -> None:
         self.role = role

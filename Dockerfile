@@ -1,0 +1,23 @@
+FROM python:3.12-slim AS build
+WORKDIR /source
+COPY . .
+RUN python -m venv /opt/evacflow \
+    && /opt/evacflow/bin/pip install --no-cache-dir --constraint constraints.txt ".[all]"
+
+FROM python:3.12-slim
+# The OpenStreetMap reader's wheel links against the system's expat.
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends libexpat1 \
+    && rm -rf /var/lib/apt/lists/* \
+    && useradd --uid 10001 --create-home evacflow \
+    && install --directory --owner evacflow /data /kernels
+COPY --from=build /opt/evacflow /opt/evacflow
+ENV PATH=/opt/evacflow/bin:$PATH \
+    EVACFLOW_DATA_DIR=/data \
+    NUMBA_CACHE_DIR=/kernels
+USER evacflow
+WORKDIR /data
+# Compiled now, the kernels serve every container on this kind of processor; others compile as they start.
+RUN python -c "from evacflow.solver.solve import warm_up; warm_up()"
+EXPOSE 8000
+CMD ["evacflow", "serve", "--host", "0.0.0.0"]

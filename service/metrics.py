@@ -1,0 +1,72 @@
+"""Prometheus metrics. Those of jobs and workers are read from the database, so every web process agrees."""
+
+import os
+import time
+from collections.abc import Iterator
+
+from flask import Flask, Response, g, request
+from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Histogram, generate_latest
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from service.store import workers
+from service.store.database import UNAVAILABLE
+from service.usecases.workspace import Workspace
+
+BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30)
+
+
+def _gauge(name: str, meaning: str, value: float) -> Metric:
+    return GaugeMetricFamily(f"evacflow_{name}", meaning, value)
+
+
+class _State(Collector):
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+
+    def collect(self) -> Iterator[Metric]:
+        yield _gauge("broker_up", "Whether the broker answers.", self._workspace.broker.reachable())
+        try:
+            stored = list(self._stored())
+        except UNAVAILABLE:
+            stored = []
+        yield _gauge("database_up", "Whether the database answers.", bool(stored))
+        yield from stored
+
+    def _stored(self) -> Iterator[Metric]:
+        with self._workspace.database.read() as session:
+            status = workers.status(session, self._workspace.settings.lease)
+            counts = workers.jobs_by_status(session)
+        jobs = GaugeMetricFamily("evacflow_jobs", "Stored jobs, by status.", labels=["status"])
+        for name, count in counts.items():
+            jobs.add_metric([name], count)
+        yield jobs
+        yield _gauge("workers", "Worker processes that are alive.", len(status.workers))
+        yield _gauge("imports", "Imports that are queued or running.", status.imports)
+        yield _gauge("oldest_wait_seconds", "How long the oldest queued job has waited.", status.oldest_wait)
+
+
+def register(app: Flask) -> None:
+    """Add `GET /metrics`, and time every request."""
+    registry = CollectorRegistry()
+    registry.register(_State(app.extensions["evacflow"]))
+    # Each web process counts for itself. Its id keeps their series apart behind one address.
+    labels = ("route", "status", "process")
+    seconds = Histogram(
+        "evacflow_request_seconds", "Time to answer.", labels, registry=registry, buckets=BUCKETS
+    )
+
+    @app.before_request
+    def start_clock() -> None:
+        g.started = time.perf_counter()
+
+    @app.after_request
+    def stop_clock(response: Response) -> Response:
+        if "started" in g:
+            timed = seconds.labels(request.endpoint or "none", response.status_code, os.getpid())
+            timed.observe(time.perf_counter() - g.started)
+        return response
+
+    @app.get("/metrics")
+    def metrics() -> Response:
+        return Response(generate_latest(registry), content_type=CONTENT_TYPE_LATEST)

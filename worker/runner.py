@@ -1,0 +1,170 @@
+"""One attempt at a time: claim the row, do the work under watch, and end it in one transaction."""
+
+import logging
+import os
+import secrets
+import socket
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NoReturn, TypeVar
+
+from evacflow.errors import EvacflowError, Stopped, VerificationError
+from evacflow.monitor import Monitor
+from service.broker import RESENT, Message
+from service.settings import Settings
+from service.store import leases, workers
+from service.store.database import UNAVAILABLE
+from service.store.leases import Ending, Row
+from service.store.tables import Import, Job, Status
+from service.usecases.workspace import Workspace
+from worker import steps
+from worker.watch import Watch, resident_mb
+
+log = logging.getLogger(__name__)
+
+PATIENCE = 120
+"""Seconds for which finished work waits for the database. After that, its lease is left to run out."""
+ROOMY = 0.75
+"""A process that holds more than this share of the memory limit between jobs is replaced."""
+
+Value = TypeVar("Value")
+
+
+def message_for(work: Job | Import) -> Message:
+    """The message that names this very job or import."""
+    return Message("job" if isinstance(work, Job) else "import", work.id)
+
+
+def log_fields(work: Job | Import) -> dict[str, object]:
+    """What a log record says about the work that it concerns."""
+    batch = work.batch_id if isinstance(work, Job) else None
+    return {message_for(work).kind: work.id, "batch": batch, "attempt": work.attempts}
+
+
+class Runner:
+    """The state of one worker process."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.workspace = Workspace.open(settings)
+        self.database, self.broker = self.workspace.database, self.workspace.broker
+        # Containers can share both a host name and a process id.
+        self.name = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(2)}"
+        self.stopping = threading.Event()
+        self._busy = threading.Lock()
+
+    def take(self, message: Message) -> None:
+        """Do what a message points at, if that is still waiting. A late or doubled message finds nothing."""
+        with self._busy:
+            if self.stopping.is_set():
+                return
+            try:
+                self._take(message)
+            except UNAVAILABLE as error:
+                log.warning(
+                    "The database does not answer, so %s is left for later: %s", message, _cause(error)
+                )
+
+    def crowded(self) -> bool:
+        """Whether what earlier jobs left in memory could make the next one pass the limit."""
+        return resident_mb() > ROOMY * self.settings.memory_limit_mb
+
+    def stop(self) -> NoReturn:
+        """Hand back the work in progress, and end the process."""
+        self.stopping.set()
+        with self._busy:
+            self._exit()
+
+    def _exit(self) -> NoReturn:
+        try:
+            with self.database.write() as session:
+                workers.sign_off(session, self.name)
+        finally:
+            os._exit(0)  # The main thread may be in a kernel, or in Celery's loop.
+
+    def _take(self, message: Message) -> None:
+        if message.kind == "import":
+            if upload := self._claim(Import, id=message.id):
+                self._attempt(upload, lambda monitor: steps.read_import(self.workspace, upload, monitor))
+        elif job := self._claim(Job, **{"id" if message.kind == "job" else "batch_id": message.id}):
+            if message.kind == "batch":
+                self.broker.send_batch(message.id)
+            self._attempt(job, lambda monitor: steps.solve_job(self.workspace, job, monitor))
+
+    def _claim(self, table: type[Row], **which: int) -> Row | None:
+        with self.database.write() as session:
+            return leases.claim(session, table, self.name, self.settings.lease, **which)
+
+    def _attempt(self, work: Job | Import, step: Callable[[Monitor], steps.Save]) -> None:
+        log.info("Started", extra=log_fields(work))
+        started = time.monotonic()
+
+        def abandon(ending: Ending) -> None:
+            try:
+                self._end(work, ending, started)
+                log.warning("It did not stop in time, so this process ends", extra=log_fields(work))
+            finally:
+                self._exit()
+
+        watch = Watch(self.settings, self.database, work, self.stopping, abandon)
+        try:
+            with watch:
+                save = self._patiently(lambda: step(watch.monitor))
+            self._patiently(lambda: self._end(work, Ending("succeeded"), started, save))
+        except UNAVAILABLE:
+            raise
+        except Exception as error:
+            ending = watch.ending or _failure(error, work)
+            self._patiently(lambda: self._end(work, ending, started))
+
+    def _end(
+        self, work: Job | Import, ending: Ending, started: float, save: steps.Save | None = None
+    ) -> None:
+        with self.database.write() as session:
+            status = leases.end(session, work, ending, self.settings.lease)
+            if save and status == "succeeded":
+                leases.attach(session, work, **save(session))
+        fields = log_fields(work) | {"status": status, "seconds": round(time.monotonic() - started, 3)}
+        level = logging.WARNING if status in (None, "failed") else logging.INFO
+        log.log(level, "%s", _account(status, ending), extra=fields)
+        if status == "queued":
+            self.broker.send([message_for(work)], RESENT)
+
+    def _patiently(self, action: Callable[[], Value]) -> Value:
+        """Run `action`, and again for as long as it is worth waiting for an absent database."""
+        with suppress(*UNAVAILABLE):
+            return action()
+        deadline = time.monotonic() + PATIENCE
+        while not self.stopping.wait(0.5) and time.monotonic() < deadline:
+            with suppress(*UNAVAILABLE):
+                return action()
+        return action()
+
+
+def _cause(error: Exception) -> str:
+    """The driver's own words, without the statement and its parameters."""
+    return str(getattr(error, "orig", None) or error).partition("\n")[0]
+
+
+def _account(status: Status | None, ending: Ending) -> str:
+    if status is None:
+        return "Dropped, as it was deleted or its lease had gone"
+    return {"queued": "Handed back", "failed": f"Failed: {ending.error}"}.get(status, "Finished")
+
+
+def _failure(error: Exception, work: Job | Import) -> Ending:
+    if isinstance(error, steps.Vanished | Stopped):
+        return Ending("queued")
+    if isinstance(error, VerificationError):
+        text = f"The plan failed its check and was thrown away. This is a fault in evacflow: {error}"
+    elif isinstance(error, EvacflowError):
+        text = str(error)
+    elif isinstance(error, MemoryError):
+        text = "The worker's machine ran out of memory. Make the problem smaller, or use a larger machine."
+    else:
+        log.error("Unexpected error", exc_info=error, extra=log_fields(work))
+        text = f"A fault in evacflow ({type(error).__name__}). The worker's log has the details."
+    # Neither database can hold a lone surrogate, nor PostgreSQL a NUL, and an error may quote a file.
+    return Ending("failed", text.replace("\0", "").encode(errors="replace").decode())

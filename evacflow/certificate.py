@@ -35,7 +35,7 @@ class Prices(NamedTuple):
 
     `worth` has the weight of the sinks and of each of the first `shelters` shelters; the last is 1. Time is
     cut into slots, which begin at the ticks in `slots`. Leaving an element during a slot has a price, and so
-    has standing at it when the slot ends. `leave_at` and `stand_at` say where, as element × len(slots) + slot.
+    has standing at it when the slot ends. `leave_at` and `stand_at` are element × len(slots) + slot.
     """
 
     shelters: int

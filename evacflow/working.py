@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+Equation = Literal["3.1", "3.2"]
+
 
 class RepeatedRoute(NamedTuple):
     """A route driven at one `rate`, in the capacity's unit, from time zero. `transit` is its whole time."""
@@ -20,7 +22,7 @@ class Term(NamedTuple):
     """
 
     element: str
-    equation: Literal["3.1", "3.2"]
+    equation: Equation
     route: int
     ticks: int
     rate: float

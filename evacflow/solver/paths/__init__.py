@@ -1,0 +1,1 @@
+"""Abstract networks, where only listed paths and their prefixes may be driven."""

@@ -1,0 +1,48 @@
+"""Method `exact` on a path system: one objective after the other, each with the prices that prove it."""
+
+from dataclasses import replace
+
+from evacflow.certificate import Certificate, Prices
+from evacflow.monitor import Monitor
+from evacflow.result import Result
+from evacflow.solver.paths.clearance import clear
+from evacflow.solver.paths.master import Master
+from evacflow.solver.paths.outcome import Limit, meets, result_of
+from evacflow.solver.paths.system import System
+
+
+def solve_exact_paths(system: System, monitor: Monitor) -> Result:
+    """The lexicographic optimum. For a clearance time, it is the best among the plans that place everyone."""
+    shelters, too_soon = len(system.ranked), None
+    if system.instance.scenario.objective == "quickest":
+        ticks, master, everywhere, too_soon = clear(system, monitor)
+        system = replace(system, instance=replace(system.instance, ticks=ticks))
+        master.keep_departures()
+    else:
+        ticks = system.instance.ticks
+        monitor.report("Bounding the total", 0)
+        master = Master(system, ticks, monitor)
+        everywhere = master.maximise(0, shelters)
+    most = float(master.amounts.sum())
+    proofs = _by_priority(system, master, most, monitor)
+    to_sinks = Limit(float(master.amounts[0]), proofs[0], ticks)
+    # At the clearance time nothing limits the total, so its bottlenecks are those of the tick before.
+    total = Limit(most, everywhere, ticks) if too_soon is None else Limit(most, too_soon, ticks - 1)
+    if system.listing.backward:
+        monitor.report("Reversing only what is needed", 0)
+        master.turn_least()
+    certificate = Certificate((*proofs, everywhere), too_soon)
+    return result_of(system, master.plan(), certificate, to_sinks, total, optimal=True)
+
+
+def _by_priority(system: System, master: Master, most: float, monitor: Monitor) -> list[Prices]:
+    """Serve the sinks, then each shelter, until they hold the `most` that can move at all."""
+    proofs = []
+    ranks = len(system.ranked) + 1
+    for rank in range(ranks):
+        monitor.report("Serving the sinks and shelters by priority", rank / ranks)
+        proofs.append(master.maximise(rank, rank))
+        master.keep(rank)
+        if meets(master.amounts[: rank + 1].sum(), most):
+            break
+    return proofs

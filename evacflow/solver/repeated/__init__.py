@@ -1,0 +1,1 @@
+"""Method `repeated`: the paper's Algorithms 1 and 2."""

@@ -1,0 +1,28 @@
+"""What method `repeated` refuses."""
+
+import numpy as np
+
+from evacflow.arrays import Floats
+from evacflow.errors import InputError, Problem
+from evacflow.scenario import MOST_PROBLEMS
+from evacflow.solver.instance import Instance
+
+
+def check_repeated(instance: Instance) -> None:
+    """Raise `InputError` for a question that temporally repeated flows do not answer."""
+    scenario = instance.scenario
+    if scenario.method == "repeated" and scenario.objective == "quickest":
+        raise InputError("method", '"repeated" needs a horizon and cannot find a clearance time; use "exact"')
+
+
+def refuse_broken_limits(instance: Instance, amount: Floats) -> None:
+    """Raise `InputError` if `amount` takes more from a source than it has, or gives a shelter more than it holds."""
+    people, ids = instance.people(amount), instance.scenario.network.elements.id
+    problems = []
+    for at in np.flatnonzero(people > instance.limit * (1 + 1e-12) + 1e-7)[:MOST_PROBLEMS]:
+        does, has = ("take", "population") if at in instance.sources else ("leave", "storage")
+        where = f"{'from' if does == 'take' else 'at'} {ids[at]!r}, whose {has} is {instance.limit[at]:,.10g}"
+        cause = f'"repeated" would {does} {people[at]:,.10g} {where}; use "exact", which keeps to every limit'
+        problems.append(Problem("method", cause))
+    if problems:
+        raise InputError.of(problems)

@@ -1,0 +1,151 @@
+"""The verifier's own reading of a path system: which prefixes may be driven, in what time, under what limits."""
+
+import math
+from collections import defaultdict
+from itertools import pairwise, product
+from typing import TypeAlias
+
+from evacflow.errors import VerificationError
+from evacflow.result import Result
+from evacflow.scenario import Scenario
+
+Path: TypeAlias = tuple[int, ...]
+
+
+class PathModel:
+    """Amounts here are capacity × ticks, and no limit is `inf`."""
+
+    def __init__(self, scenario: Scenario, result: Result) -> None:
+        self.scenario = scenario
+        network, static = scenario.network, scenario.objective == "static"
+        elements, links = network.elements, network.links
+        self.ids, index = elements.id, elements.index
+        self.ticks = 1 if static else result.horizon + (network.units == "steps")
+        self.per_person = (3600 if network.units == "seconds" and not static else 1) / scenario.occupancy
+        self.capacity = [_floor(value * scenario.capacity_factor) for value in elements.capacity.tolist()]
+        self.back_capacity = [
+            _floor(value * scenario.capacity_factor) for value in elements.back_capacity.tolist()
+        ]
+
+        self.population = {index[id]: self._amount(people) for id, people in scenario.sources}
+        self.sinks = [index[id] for id in scenario.sinks]
+        own = dict(enumerate(elements.storage.tolist()))
+        self.storage = {
+            index[id]: self._amount(own[index[id]] if people is None else people)
+            for id, people in scenario.listed_shelters
+        }
+        if scenario.shelters == "all":
+            others = (at for at in own if at not in self.population and at not in self.sinks)
+            self.storage = {at: self._amount(own[at]) for at in others}
+        self.room = [0.0] * len(self.ids)
+        """What may stand at each element."""
+        for at, room in (dict.fromkeys([*self.population, *self.sinks], math.inf) | self.storage).items():
+            self.room[at] = room
+
+        forward = [path for path in network.paths if path[0] in self.population]
+        self.backward = [
+            path
+            for path in network.paths
+            if scenario.contraflow and path[0] not in self.population and path[-1] in self.population
+        ]
+        pairs = list(zip(links.tail.tolist(), links.head.tolist(), strict=True))
+        closed = {pairs[links.index[id]] for id in scenario.closed}
+        self.forward_steps = {step for path in forward for step in pairwise(path)}
+        self.turnable = {step for path in self.backward for step in pairwise(path)} - closed
+        # A step takes the transit time of the element that it leaves, in the direction in which it is listed.
+        timers = {
+            (head, tail): tail for tail, head in self.turnable if (head, tail) not in self.forward_steps
+        }
+        timers |= {step: step[0] for step in self.forward_steps - closed}
+        self._cost = {step: -int(_floor(-elements.transit[timer])) for step, timer in timers.items()}
+        self.transit = {step: 0 if static else cost for step, cost in self._cost.items()}
+
+        listed = forward + [path[::-1] for path in self.backward]
+        self._away = self._prefixes(listed + self._added(listed, result))
+        self.arrival = {prefix: 0 if static else away for prefix, away in self._away.items()}
+        """Each prefix that may be driven, after its own start, with its transit time."""
+
+    def distances(self) -> dict[int, int]:
+        """The least transit time to each element that can be reached."""
+        by_falling_time = sorted(self._away.items(), key=lambda item: -item[1])
+        return {prefix[-1]: away for prefix, away in by_falling_time}
+
+    def name(self, path: Path) -> str:
+        """`path` as its ids."""
+        return " ".join(self.ids[at] for at in path)
+
+    def _amount(self, people: float | None) -> float:
+        return math.inf if people is None else people * self.per_person
+
+    def _prefixes(self, paths: list[Path]) -> dict[Path, int]:
+        through = self.scenario.network.elements.through
+        can_leave = {at for at, capacity in enumerate(self.capacity) if capacity}
+        can_leave |= {taker for giver, taker in self.turnable if self.back_capacity[giver]}
+        away: dict[Path, int] = {(source,): 0 for source in self.population}
+        for path in paths:
+            for length, step in enumerate(pairwise(path), 1):
+                if (
+                    step not in self._cost
+                    or step[0] not in can_leave
+                    or not (length == 1 or through[step[0]])
+                ):
+                    break
+                away[path[: length + 1]] = away[path[:length]] + self._cost[step]
+        return away
+
+    def _added(self, listed: list[Path], result: Result) -> list[Path]:
+        """The result's added paths, if each is a switch of earlier ones and together they leave none missing."""
+        index = self.scenario.network.elements.index
+        added = [tuple(index.get(id, -1) for id in path) for path in result.added_paths]
+        if added and not (self.scenario.complete or self.backward):
+            raise VerificationError("paths were added to a system that was not to be completed")
+        starts = {path[:at] for path in listed for at in range(1, len(path) + 1)}
+        ends = {path[at:] for path in listed for at in range(len(path))}
+        for path, ids in zip(added, result.added_paths, strict=True):
+            joins = any(path[: at + 1] in starts and path[at:] in ends for at in range(len(path)))
+            if not joins or len(set(path)) < len(path):
+                raise VerificationError(f"the added path {' '.join(ids)} is no switch of two other paths")
+            starts.update(path[: at + 1] for at in range(len(path)))
+            ends.update(path[at:] for at in range(len(path)))
+        inner = {path[:at] for path in listed for at in range(1, len(path))}
+        self._check_switching(
+            [path for path in listed if path not in inner or path[-1] in self.sinks] + added
+        )
+        return added
+
+    def _check_switching(self, paths: list[Path]) -> None:
+        before: dict[int, set[int]] = defaultdict(set)
+        after: dict[int, set[int]] = defaultdict(set)
+        sets = set()
+        for path in paths:
+            sets.add(everything := sum(1 << element for element in path))
+            passed = 1 << path[0]
+            for element in path[1:-1]:
+                after[element].add(everything - passed)
+                before[element].add(passed := passed + (1 << element))
+        shortest_first = sorted(sets, key=int.bit_count)
+        for element in before.keys() - self.population.keys() - set(self.sinks):
+            within = 0
+            for allowed in {start | end for start, end in product(before[element], after[element])} - sets:
+                # The path that served the last pair often serves this one.
+                if not within or within & allowed != within:
+                    within = next((bits for bits in shortest_first if bits & allowed == bits), 0)
+                if not within:
+                    raise VerificationError(
+                        f"a switched path is missing where two paths cross at {self.ids[element]!r}"
+                    )
+
+
+def differs(found: float, expected: float) -> bool:
+    """Whether two amounts are further apart than a linear program's tolerance explains."""
+    return not math.isclose(found, expected, rel_tol=1e-9, abs_tol=1e-5)
+
+
+def exceeds(found: float, limit: float) -> bool:
+    """Whether `found` is really above `limit`, or is no number."""
+    return not found <= limit and differs(found, limit)
+
+
+def _floor(value: float) -> float:
+    """Rounded to 6 decimals, then down."""
+    return value if math.isinf(value) else math.floor(round(float(value), 6))

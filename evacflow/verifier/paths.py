@@ -1,0 +1,77 @@
+"""Verification of a plan on a path system."""
+
+import math
+
+import numpy as np
+
+from evacflow.errors import VerificationError
+from evacflow.result import Result
+from evacflow.scenario import Scenario
+from evacflow.verifier.path_proofs import check_proofs
+from evacflow.verifier.path_replay import replay
+from evacflow.verifier.path_system import PathModel, differs, exceeds
+from evacflow.verifier.path_working import check_working
+
+
+def verify_paths(scenario: Scenario, result: Result) -> None:
+    """Raise `VerificationError` unless the plan can be driven, gives its amounts, and its proofs hold."""
+    horizon = {"maximum": scenario.horizon, "static": 0, "quickest": max(result.horizon, 0)}[
+        scenario.objective
+    ]
+    if result.horizon != horizon:
+        raise VerificationError(f"the result's horizon is {result.horizon}, not {horizon}")
+    model = PathModel(scenario, result)
+    amounts = replay(model, result)
+    ranked = _check_ranks(model, result)
+    _check_sources(model, result, amounts)
+    if [row.element for row in result.sinks] != list(scenario.sinks):
+        raise VerificationError("the result's sinks are not the scenario's")
+    by_priority = np.array(
+        [sum(amounts[at] for at in model.sinks), *(amounts[at] for at in ranked)], np.float64
+    )
+    index = scenario.network.elements.index
+    for what, stated, replayed in (
+        *(
+            (repr(row.element), row.amount, amounts[index[row.element]])
+            for row in (*result.sinks, *result.storage)
+        ),
+        ("the sinks", result.to_sinks, by_priority[0]),
+        ("the shelters", result.stored, by_priority[1:].sum()),
+        ("the sinks and shelters", result.total, by_priority.sum()),
+    ):
+        if differs(stated * model.per_person, replayed):
+            raise VerificationError(
+                f"the timetable brings {replayed / model.per_person:g} to {what}, not {stated:g}"
+            )
+    check_proofs(model, result, ranked, by_priority)
+    if scenario.method == "repeated":
+        check_working(scenario, result)
+
+
+def _check_ranks(model: PathModel, result: Result) -> list[int]:
+    """The shelters by priority, if the result lists them so, with their distances and limits."""
+    distance, ranked = model.distances(), list(model.storage)
+    if model.scenario.priority == "farthest":
+        ranked.sort(key=lambda at: -distance.get(at, -1))
+    expected = [(model.ids[at], rank, distance.get(at)) for rank, at in enumerate(ranked, 1)]
+    if [(row.element, row.rank, row.distance) for row in result.storage] != expected:
+        raise VerificationError("the shelters' ranks or distances are not the scenario's")
+    for at, row in zip(ranked, result.storage, strict=True):
+        if differs(math.inf if row.limit is None else row.limit * model.per_person, model.storage[at]):
+            raise VerificationError(f"the limit of shelter {row.element!r} is not its storage")
+    return ranked
+
+
+def _check_sources(model: PathModel, result: Result, amounts: dict[int, float]) -> None:
+    if [row.element for row in result.sources] != [source.id for source in model.scenario.sources]:
+        raise VerificationError("the result's sources are not the scenario's")
+    for row, (at, population) in zip(result.sources, model.population.items(), strict=True):
+        if exceeds(amounts[at], population):
+            raise VerificationError(f"more leave {row.element!r} than are there")
+        if model.scenario.objective == "quickest" and exceeds(population, amounts[at]):
+            raise VerificationError(f"some are still at {row.element!r} at the clearance time")
+        present = math.inf if row.remaining is None else row.departed + row.remaining
+        if differs(row.departed * model.per_person, amounts[at]) or differs(
+            present * model.per_person, population
+        ):
+            raise VerificationError(f"the timetable does not give the departures stated for {row.element!r}")

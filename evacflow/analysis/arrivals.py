@@ -76,7 +76,14 @@ class Arrivals:
         """For each element of the network, in its order, how many have arrived to stay by `time`."""
         stays = self._stays
         ticks = np.clip(time + self._lead - stays.start, 0, stays.end - stays.start)
-        return np.bincount(stays.group, stays.rate * ticks, len(self._given.limit)) * self._given.unit
+        return (
+            np.bincount(stays.group, stays.rate * ticks, len(self._given.limit)).astype(np.float64)
+            * self._given.unit
+        )
+
+    def corners(self) -> tuple[Ints, Ints, Floats]:
+        """Where each element's curve bends, as columns: the element's position, the time and the people."""
+        return self._points(self._stays)
 
     @property
     def _lead(self) -> int:
@@ -84,15 +91,19 @@ class Arrivals:
         return self._given.ticks - self._horizon
 
     def _curve(self, rows: Levels) -> Curve:
-        summed = sum_rows(np.zeros_like(rows.group), rows.start, rows.end, rows.rate)
-        time = np.concatenate([summed.start, summed.end]) - self._lead
-        time = np.unique(np.append(np.maximum(time, 0), [0, self._horizon]))
-        # Each time falls in or after one entry; a first entry that carries nobody covers those before all.
-        start, end, rate = (np.append(0, column) for column in (summed.start, summed.end, summed.rate))
-        before = np.append(0, np.cumsum(rate * (end - start))[:-1])
-        entry = np.searchsorted(start, time + self._lead, "right") - 1
-        within = np.minimum(time + self._lead, end[entry]) - start[entry]
-        return Curve(time, (before[entry] + rate[entry] * within) * self._given.unit)
+        _, time, people = self._points(sum_rows(np.zeros_like(rows.group), rows.start, rows.end, rows.rate))
+        whole = np.union1d(time, [0, self._horizon])
+        return Curve(whole, np.append(0, people)[np.searchsorted(time, whole, "right")])
+
+    def _points(self, rows: Levels) -> tuple[Ints, Ints, Floats]:
+        volume = rows.rate * (rows.end - rows.start)
+        before = np.cumsum(volume) - volume
+        before -= before[np.searchsorted(rows.group, rows.group)]
+        time = np.maximum(np.column_stack([rows.start, rows.end]) - self._lead, 0)
+        people = before[:, None] + rows.rate[:, None] * (time + self._lead - rows.start[:, None])
+        group, time = np.repeat(rows.group, 2), time.ravel()
+        distinct = (np.diff(group, append=-1) != 0) | (np.diff(time, append=-1) != 0)
+        return group[distinct], time[distinct], people.ravel()[distinct] * self._given.unit
 
 
 @once_per_result

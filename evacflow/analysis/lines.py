@@ -34,7 +34,7 @@ def route_line(network: Network, route: Driven) -> Floats | None:
     """The points of a route, straight across any part that has no place, or None if that leaves no line."""
     links, elements = network.links, network.elements
     at = np.array([elements.index[id] for id in route.elements])
-    points = np.column_stack([elements.x[at], elements.y[at]])
+    points: Floats = np.column_stack([elements.x[at], elements.y[at]])
     if len(links.geometry.points):
         parts = [points[:1]]
         for step, link in enumerate(map(links.index.__getitem__, route.links)):

@@ -30,7 +30,7 @@ def link_trips(scenario: Scenario, result: Result) -> Trips:
     state = _start(len(plan.given.limit), plan.arcs, duration, rates, *stays_and_departures(scenario, result))
     while room := sweep.sweep(state):
         state = _with_room(state, room)
-    ways, stays = state.ways[: state.count[sweep.WAYS]].copy(), state.stays[: state.count[sweep.STAYS]]
+    ways, stays = state.ways[: state.used[sweep.WAYS]].copy(), state.stays[: state.used[sweep.STAYS]]
     way = _without_last_wait(ways, duration, stays["subject"].astype(np.int64))
     trips = sum_changes(way, stays["time"].copy(), stays["rate"].copy())
     return Trips(ways, duration, *trips.where(trips.rate > state.dust))
@@ -70,7 +70,7 @@ def _start(count: int, arcs: Arcs, duration: Ints, rates: Levels, stays: Levels,
         ways=first_ways(count, room),
         events=np.empty(room, sweep.EVENT),
         stays=np.empty(room, sweep.EVENT),
-        count=counts,
+        used=counts,
         dust=float(DUST * rates.rate.max()) if np.any(rates.rate % 1) else 0.0,
     )
 
@@ -93,13 +93,13 @@ def _planned(*kinds: tuple[Levels, Ints, Ints]) -> Records:
 
 
 def _with_room(state: sweep.State, room: int) -> sweep.State:
+    pools = state._asdict()
     for name, counter in _POOLS.items():
-        pool, used = getattr(state, name), state.count[counter]
+        pool, used = pools[name], state.used[counter]
         if len(pool) - used < room:
-            larger = np.empty(2 * (used + room), pool.dtype)
-            larger[:used] = pool[:used]
-            state = state._replace(**{name: larger})
-    return state
+            pools[name] = np.empty(2 * (used + room), pool.dtype)
+            pools[name][:used] = pool[:used]
+    return sweep.State(**pools)
 
 
 def _without_last_wait(ways: Records, duration: Ints, way: Ints) -> Ints:

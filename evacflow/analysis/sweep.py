@@ -1,9 +1,9 @@
 """The kernel that follows people through a link network's timetable, forwards in time.
 
-At an element, people arrive by *ways* and leave by *exits*: an arc, or staying there. A *share* is the rate of
-one way that takes one exit. The invariant: once an element is settled, its shares add up to what each way
-brings and to what the timetable wants at each exit. Shares change only when one of those does, and as little as
-they can; each change travels on as an event at the next element. So the cost does not depend on the horizon.
+At an element, people arrive by *ways* and leave by *exits*: an arc, or staying there. A *share* is the
+rate of one way that takes one exit. The invariant: once an element is settled, its shares add up to what
+each way brings and to what the timetable wants at each exit. Shares change only when one of those does,
+and each change travels on as an event at the next element. So the cost does not depend on the horizon.
 """
 
 from typing import Any, NamedTuple
@@ -35,11 +35,11 @@ PLACE = np.dtype([("nearest", np.int64), ("first_exit", np.int32), ("share", np.
 """An element: the least lag of any way to it so far, and where its exits and its list of shares begin."""
 
 PLANNED, EVENTS, WAYS, SHARES, SPARE, STAYS = range(6)
-"""Positions in `count`. SPARE heads the list of shares that can be used again."""
+"""Positions in `used`. SPARE heads the list of shares that can be used again."""
 
 
 class State(NamedTuple):
-    """`events` is a heap. `stays` collects changes in who stays: way `subject`, by its time of setting out."""
+    """`events` is a heap. `stays` collects changes in who stays, by way and time of setting out."""
 
     planned: Records
     places: Records
@@ -48,15 +48,15 @@ class State(NamedTuple):
     ways: Records
     events: Records
     stays: Records
-    count: Ints
+    used: Ints
     dust: float
 
 
 @jit
 def sweep(state: State) -> int:
     """Go on to the end and return 0, or stop and return how many free entries each pool needs first."""
-    count = state.count
-    while count[PLANNED] < len(state.planned) or count[EVENTS] > 0:
+    used = state.used
+    while used[PLANNED] < len(state.planned) or used[EVENTS] > 0:
         event = _next_event(state)
         time, element = event["time"], event["element"]
         last = _is_last_here(state, time, element)
@@ -79,24 +79,24 @@ def _before(one: Any, time: int, element: int) -> bool:
 
 @inline
 def _planned_is_next(state: State) -> bool:
-    if state.count[PLANNED] == len(state.planned):
+    if state.used[PLANNED] == len(state.planned):
         return False
-    planned = state.planned[state.count[PLANNED]]
-    return state.count[EVENTS] == 0 or not _before(state.events[0], planned["time"], planned["element"])
+    planned = state.planned[state.used[PLANNED]]
+    return state.used[EVENTS] == 0 or not _before(state.events[0], planned["time"], planned["element"])
 
 
 @inline
 def _next_event(state: State) -> Any:
-    return state.planned[state.count[PLANNED]] if _planned_is_next(state) else state.events[0]
+    return state.planned[state.used[PLANNED]] if _planned_is_next(state) else state.events[0]
 
 
 @inline
 def _is_last_here(state: State, time: int, element: int) -> bool:
     """Whether no other event than the next one is due at this time and element."""
     due = 0
-    for at in range(state.count[PLANNED], min(state.count[PLANNED] + 2, len(state.planned))):
+    for at in range(state.used[PLANNED], min(state.used[PLANNED] + 2, len(state.planned))):
         due += _before(state.planned[at], time, element + 1)
-    for at in range(min(3, state.count[EVENTS])):
+    for at in range(min(3, state.used[EVENTS])):
         due += _before(state.events[at], time, element + 1)
     return due == 1
 
@@ -112,9 +112,9 @@ def _size(state: State, element: int) -> int:
 
 @inline
 def _room(state: State) -> int:
-    count = state.count
-    room = min(len(state.shares) - count[SHARES], len(state.ways) - count[WAYS])
-    return int(min(room, len(state.events) - count[EVENTS], len(state.stays) - count[STAYS]))
+    used = state.used
+    room = min(len(state.shares) - used[SHARES], len(state.ways) - used[WAYS])
+    return int(min(room, len(state.events) - used[EVENTS], len(state.stays) - used[STAYS]))
 
 
 @inline
@@ -124,8 +124,8 @@ def _take_event(state: State) -> None:
         state.shares[_share(state, event["element"], event["subject"], NONE)]["rate"] += event["rate"]
         _pop(state)
         return
-    event = state.planned[state.count[PLANNED]]
-    state.count[PLANNED] += 1
+    event = state.planned[state.used[PLANNED]]
+    state.used[PLANNED] += 1
     if event["subject"] == NONE:
         state.shares[_share(state, event["element"], event["element"], NONE)]["rate"] += event["rate"]
     else:
@@ -134,8 +134,8 @@ def _take_event(state: State) -> None:
 
 @inline
 def _push(state: State, time: int, element: int, way: int, rate: float) -> None:
-    events, at = state.events, state.count[EVENTS]
-    state.count[EVENTS] += 1
+    events, at = state.events, state.used[EVENTS]
+    state.used[EVENTS] += 1
     while at > 0 and not _before(events[(at - 1) // 2], time, element + 1):
         events[at] = events[(at - 1) // 2]
         at = (at - 1) // 2
@@ -144,8 +144,8 @@ def _push(state: State, time: int, element: int, way: int, rate: float) -> None:
 
 @inline
 def _pop(state: State) -> None:
-    state.count[EVENTS] -= 1
-    events, size, at = state.events, state.count[EVENTS], 0
+    state.used[EVENTS] -= 1
+    events, size, at = state.events, state.used[EVENTS], 0
     while 2 * at + 1 < size:
         child = 2 * at + 1
         if child + 1 < size and _before(events[child + 1], events[child]["time"], events[child]["element"]):
@@ -171,16 +171,16 @@ def _share(state: State, element: int, way: int, exit: int) -> int:
         at = shares[at]["next"]
     if at != NONE:
         return at
-    at = state.count[SPARE]
+    at = state.used[SPARE]
     if at == NONE:
-        at = state.count[SHARES]
-        state.count[SHARES] += 1
+        at = state.used[SHARES]
+        state.used[SHARES] += 1
     else:
-        state.count[SPARE] = shares[at]["next"]
+        state.used[SPARE] = shares[at]["next"]
     share = shares[at]
     share["rate"], share["told"], share["way"], share["exit"] = 0.0, 0.0, way, exit
     share["next"], place["share"] = place["share"], at
-    return at
+    return int(at)
 
 
 @inline
@@ -251,7 +251,7 @@ def _assign(state: State, element: int, trades: int) -> None:
 
 @inline
 def _trade(state: State, element: int, free: Any, exit: int, trades: int) -> int:
-    """`exit` would lead `free` back, so let others take it and `free` take theirs. Returns the trades left."""
+    """`exit` would lead `free` back, so it swaps exits with others. Returns the trades left."""
     at = state.places[element]["share"]
     while at != NONE and trades > 0:
         other = state.shares[at]
@@ -289,8 +289,8 @@ def _way(state: State, parent: int, arc: int, element: int, lag: int) -> int:
     while at != NONE and (ways[at]["arc"] != arc or ways[at]["lag"] != lag):
         at = ways[at]["sibling"]
     if at == NONE:
-        at = state.count[WAYS]
-        state.count[WAYS] += 1
+        at = state.used[WAYS]
+        state.used[WAYS] += 1
         way = ways[at]
         way["lag"], way["origin"], way["element"] = lag, ways[parent]["origin"], element
         way["parent"], way["arc"], way["child"], way["sibling"] = parent, arc, NONE, ways[parent]["child"]
@@ -323,8 +323,8 @@ def _tell(state: State, element: int, time: int) -> None:
             share["told"] = share["rate"]
             exit, way = state.exits[share["exit"]], share["way"]
             if exit["head"] == NONE:
-                _write(state.stays[state.count[STAYS]], time - state.ways[way]["lag"], element, way, change)
-                state.count[STAYS] += 1
+                _write(state.stays[state.used[STAYS]], time - state.ways[way]["lag"], element, way, change)
+                state.used[STAYS] += 1
             else:
                 _push(
                     state, time + exit["duration"], exit["head"], _way_on(state, way, share["exit"]), change
@@ -336,5 +336,5 @@ def _tell(state: State, element: int, time: int) -> None:
                 state.places[element]["share"] = following
             else:
                 state.shares[before]["next"] = following
-            share["next"], state.count[SPARE] = state.count[SPARE], at
+            share["next"], state.used[SPARE] = state.used[SPARE], at
         at = following

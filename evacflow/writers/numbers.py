@@ -15,3 +15,10 @@ def plain(value: float | None) -> float | None:
 def plain_list(values: Floats) -> list[float | None]:
     """Each of `values` as a plain number."""
     return list(map(plain, values.tolist()))
+
+
+def tidy(cell: object) -> object:
+    """A table's cell with a fraction cut to twelve digits, which drops the noise of the arithmetic."""
+    if not isinstance(cell, float):
+        return cell
+    return int(cell) if cell.is_integer() else plain(float(f"{cell:.12g}"))

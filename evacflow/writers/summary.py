@@ -42,7 +42,8 @@ def proof(scenario: Scenario, result: Result) -> str:
     if result.optimal and scenario.objective == "quickest":
         return "Proven optimal: no plan places everyone sooner."
     if result.optimal:
-        return f"Proven optimal: no plan {'brings more people to safety, or ' * bool(scenario.sinks)}places more in all."
+        better = "brings more people to safety, or places more" if scenario.sinks else "places more people"
+        return f"Proven optimal: no plan {better} in all."
     met, gaps = [], []
     if bound.horizon == result.horizon:
         met.append("the clearance time")
@@ -80,9 +81,7 @@ def assumptions(scenario: Scenario) -> list[str]:
         order = (
             "farthest from the sources first" if scenario.priority == "farthest" else "in the order listed"
         )
-        lines.append(
-            f"{'Sinks are filled first, then shelters' if scenario.sinks else 'Shelters are filled'}, {order}."
-        )
+        lines.append(f"{'After the sinks, shelters' if scenario.sinks else 'Shelters'} are filled {order}.")
     if scenario.network.units == "seconds" or scenario.occupancy != 1:
         carried = "one person" if scenario.occupancy == 1 else f"{exact(scenario.occupancy)} people"
         lines.append(f"Each vehicle carries {carried}.")

@@ -31,4 +31,4 @@ def duration(ticks: float, units: Units) -> str:
 
 def rate_unit(units: Units) -> str:
     """The unit of capacities and rates."""
-    return "vehicles/h" if units == "seconds" else "per step"
+    return "vehicles/h" if units == "seconds" else "units per step"

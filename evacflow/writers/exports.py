@@ -1,0 +1,117 @@
+"""Every file that a result can be saved as. The command, the API and the pages all offer this list."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from evacflow.errors import InputError, suggestion
+from evacflow.result import Result
+from evacflow.scenario import Scenario
+from evacflow.writers.csv_file import csv_chunks
+from evacflow.writers.geojson import LAYERS, layer_chunks
+from evacflow.writers.json_file import json_chunks
+from evacflow.writers.report import report
+from evacflow.writers.result_json import result_data, timetable_data
+from evacflow.writers.scenario_json import scenario_data
+from evacflow.writers.tables import TABLES, TableMaker
+
+JSON, CSV, GEOJSON = "application/json", "text/csv", "application/geo+json"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+class Export(NamedTuple):
+    """One kind of file. Its `name` is also its file name."""
+
+    name: str
+    title: str
+    media_type: str
+    write: Callable[[Scenario, Result], Iterator[bytes]]
+
+    def obstacle(self, scenario: Scenario) -> str | None:
+        """Why this file cannot be made for `scenario`, if it cannot."""
+        if self.media_type == GEOJSON and not scenario.network.geographic:
+            return (
+                "GeoJSON needs longitude and latitude, which this network does not have; "
+                "import it with coordinates, and with the option crs if they are projected"
+            )
+        if self.name == "working.csv" and scenario.method != "repeated":
+            return 'only method "repeated" has a working to show'
+        return None
+
+
+def export(scenario: Scenario, result: Result, name: str) -> bytes:
+    """The contents of the file `name`, such as "result.xlsx", "storage.csv" or "routes.geojson"."""
+    return b"".join(export_chunks(scenario, result, name))
+
+
+def export_chunks(scenario: Scenario, result: Result, name: str) -> Iterator[bytes]:
+    """The same, a piece at a time. A name that cannot be served is refused at once."""
+    return find_export(scenario, name).write(scenario, result)
+
+
+def find_export(scenario: Scenario, name: str) -> Export:
+    """The export called `name`, if it can be made for `scenario`."""
+    if name not in EXPORTS:
+        hint = suggestion(name, EXPORTS) or f"; the names are {', '.join(EXPORTS)}"
+        raise InputError("export", f"there is none called {name!r}{hint}")
+    if obstacle := EXPORTS[name].obstacle(scenario):
+        raise InputError("export", obstacle)
+    return EXPORTS[name]
+
+
+def export_named(file_name: str) -> str:
+    """The export that a file's name asks for: "harbour-storage.csv" is "storage.csv". Else the name itself."""
+    folded = file_name.casefold()
+    if folded.endswith(".xlsx"):
+        return "result.xlsx"
+    return max(filter(folded.endswith, EXPORTS), key=len, default=file_name)
+
+
+def available(scenario: Scenario) -> list[Export]:
+    """The exports that can be made for `scenario`."""
+    return [each for each in EXPORTS.values() if not each.obstacle(scenario)]
+
+
+def _workbook(scenario: Scenario, result: Result) -> Iterator[bytes]:
+    from evacflow.writers.workbook import workbook  # XlsxWriter would slow every `evacflow solve` down.
+
+    yield workbook(scenario, result)
+
+
+def _report(scenario: Scenario, result: Result) -> Iterator[bytes]:
+    yield report(scenario, result).encode(errors="replace")
+
+
+def _result(scenario: Scenario, result: Result) -> Iterator[bytes]:
+    return json_chunks(result_data(result))
+
+
+def _with_timetable(scenario: Scenario, result: Result) -> Iterator[bytes]:
+    return json_chunks(
+        result_data(result) | {"timetable": timetable_data(result.timetable, scenario.network)}
+    )
+
+
+def _scenario(scenario: Scenario, result: Result) -> Iterator[bytes]:
+    return json_chunks(scenario_data(scenario))
+
+
+def _table(make: TableMaker, scenario: Scenario, result: Result) -> Iterator[bytes]:
+    return csv_chunks(*make(scenario, result))
+
+
+EXPORTS = {
+    each.name: each
+    for each in (
+        Export("result.xlsx", "Workbook", XLSX, _workbook),
+        Export("report.txt", "Report", "text/plain", _report),
+        Export("result.json", "Result", JSON, _result),
+        Export("timetable.json", "Result with timetable", JSON, _with_timetable),
+        Export("scenario.json", "Scenario, to solve again", JSON, _scenario),
+        *(Export(f"{stem}.csv", title, CSV, partial(_table, make)) for stem, (title, make) in TABLES.items()),
+        *(
+            Export(f"{stem}.geojson", title, GEOJSON, partial(layer_chunks, stem))
+            for stem, (title, _) in LAYERS.items()
+        ),
+    )
+}

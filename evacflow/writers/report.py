@@ -1,0 +1,192 @@
+"""A result as text to read at a glance: the answer first, then the largest rows of each table."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+
+from evacflow.network import Elements, Links
+from evacflow.result import Bottleneck, Result, Storage
+from evacflow.scenario import Scenario
+from evacflow.verifier.given import close
+from evacflow.writers import tables
+from evacflow.writers.summary import assumptions, proof, summary
+from evacflow.writers.text_table import printable, text_table
+from evacflow.writers.wording import count, duration, exact, people, rate_unit
+
+MOST_ROWS = 15
+MOST_BOTTLENECKS = 5
+MOST_WORKING = 100
+WIDTH = 100
+
+
+def report(scenario: Scenario, result: Result, *, timetable: bool = False) -> str:
+    """The report. It says where it leaves rows out, and which export has them."""
+    sections = [
+        _heading(scenario),
+        _wrapped([summary(scenario, result), proof(scenario, result)]),
+        _wrapped(f"Warning: {warning}" for warning in result.warnings),
+        _sources(scenario, result),
+        _sinks(scenario, result),
+        _shelters(scenario, result),
+        _reversals(scenario, result),
+        _paths("Backward paths that are reversed", result.reversed_paths),
+        _paths("Paths added to complete the system", result.added_paths),
+        *_bottlenecks(scenario, result),
+        *_working(scenario, result),
+        ["Assumptions", *_wrapped(assumptions(scenario), "  ")],
+        _timetable(scenario, result) if timetable else (),
+    ]
+    return "\n\n".join(filter(None, map("\n".join, sections))) + "\n"
+
+
+def _heading(scenario: Scenario) -> Iterator[str]:
+    network = scenario.network
+    if title := scenario.name or network.name:
+        yield printable(title)
+    problem = {"maximum": "Maximum dynamic", "quickest": "Quickest", "static": "Maximum static"}
+    ways = count(len(network.paths), "path") if network.paths else count(len(network.links), "link")
+    yield (
+        f"{problem[scenario.objective]} {'contraflow' if scenario.contraflow else 'flow'}, "
+        f"method {scenario.method}, on {count(len(network.elements), 'element')} and {ways}"
+    )
+
+
+def _wrapped(sentences: Iterable[str], margin: str = "") -> Iterator[str]:
+    for sentence in sentences:
+        yield from textwrap.wrap(
+            printable(sentence), WIDTH, initial_indent=margin, subsequent_indent=margin + "  "
+        )
+
+
+def _section(
+    title: str, header: Sequence[str], rows: Sequence[Sequence[str]], total: int, whole: str
+) -> Iterator[str]:
+    """A table of the first `rows` out of `total`. The export `whole` has them all."""
+    if rows:
+        yield title
+        yield from text_table(header, rows)
+        if total > len(rows):
+            yield f"  … and {total - len(rows):,} more, in {whole}"
+
+
+def _label(part: Elements | Links, id: str) -> str:
+    name = tables.name_of(part, id)
+    return f"{name} ({id})" if name and name != id else id
+
+
+def _sources(scenario: Scenario, result: Result) -> Iterator[str]:
+    rows = [
+        (_label(scenario.network.elements, id), people(departed), "" if left is None else people(left))
+        for id, departed, left in sorted(result.sources, key=lambda r: (-(r.remaining or 0), -r.departed))[
+            :MOST_ROWS
+        ]
+    ]
+    return _section("Sources", ("Element", ">Leave", ">Remain"), rows, len(result.sources), "sources.csv")
+
+
+def _sinks(scenario: Scenario, result: Result) -> Iterator[str]:
+    largest = sorted(result.sinks, key=lambda row: -row.amount)[:MOST_ROWS]
+    rows = [(_label(scenario.network.elements, id), people(amount)) for id, amount in largest]
+    return _section("Sinks", ("Element", ">Arrive"), rows, len(result.sinks), "sinks.csv")
+
+
+def _shelters(scenario: Scenario, result: Result) -> Iterator[str]:
+    def cells(row: Storage) -> tuple[str, ...]:
+        return (
+            f"{row.rank:,}",
+            _label(scenario.network.elements, row.element),
+            "unreachable" if row.distance is None else duration(row.distance, scenario.network.units),
+            people(row.amount),
+            "" if row.limit is None else people(row.limit),
+            "full" if row.limit and close(row.amount, row.limit) else "",
+        )
+
+    shown: Sequence[Storage] = result.storage
+    title = "Shelters, by priority"
+    if len(shown) > (MOST_WORKING if result.working else MOST_ROWS):
+        used = [row for row in shown if row.amount > 0]
+        shown = sorted(used or shown, key=lambda row: -row.amount)[:MOST_ROWS]
+        title = f"Shelters, most people first ({len(used):,} of {len(result.storage):,} are used)"
+    header = (">Rank", "Element", ">Distance", ">Stay", ">Room", "")
+    return _section(title, header, list(map(cells, shown)), len(result.storage), "storage.csv")
+
+
+def _reversals(scenario: Scenario, result: Result) -> Iterable[str]:
+    if scenario.contraflow and not result.reversals:
+        return ["Reversals", "  None: this plan needs no lane turned."]
+    rows = [
+        (
+            _label(scenario.network.links, row.link),
+            f"{row.head} → {row.tail}",
+            exact(row.capacity),
+            "no limit" if row.remaining == float("inf") else exact(row.remaining),
+            "" if row.lanes is None else str(row.lanes),
+        )
+        for row in sorted(result.reversals, key=lambda row: -row.capacity)[:MOST_ROWS]
+    ]
+    title = f"Reversals (capacity in {rate_unit(scenario.network.units)})"
+    header = ("Link", "New direction", ">Turned", ">Left", ">Lanes turned")
+    return _section(title, header, rows, len(result.reversals), "reversals.csv")
+
+
+def _paths(title: str, paths: Sequence[Sequence[str]]) -> Iterator[str]:
+    return _section(
+        title, ["Path"], [[" → ".join(path)] for path in paths[:MOST_ROWS]], len(paths), "result.json"
+    )
+
+
+def _bottlenecks(scenario: Scenario, result: Result) -> Iterator[Iterator[str]]:
+    network = scenario.network
+
+    def cells(row: Bottleneck) -> tuple[str, ...]:
+        if row.kind != "link":
+            kind = "full shelter" if row.kind == "shelter" else row.kind
+            return kind, _label(network.elements, row.id), "", people(row.amount)
+        at = network.links.index[row.id]
+        ends = (
+            f"{network.elements.id[network.links.tail[at]]} → {network.elements.id[network.links.head[at]]}"
+        )
+        return row.kind, _label(network.links, row.id), ends, people(row.amount)
+
+    for limits, what in (("to_sinks", "reaching safety"), ("total", "placed in all")):
+        if limits == "to_sinks" or result.storage:
+            rows = [row for row in result.bottlenecks if row.limits == limits]
+            shown = list(map(cells, rows[:MOST_BOTTLENECKS]))
+            header = ("Kind", "Where", "Normally runs", ">People")
+            yield _section(f"What limits the number {what}", header, shown, len(rows), "bottlenecks.csv")
+
+
+def _working(scenario: Scenario, result: Result) -> Iterator[Iterator[str]]:
+    if not result.working:
+        return
+    routes, terms, units = result.working.routes, result.working.terms, scenario.network.units
+    rows = [
+        (str(number), exact(route.rate), f"{route.transit:,}", " → ".join(route.elements))
+        for number, route in enumerate(routes[:MOST_WORKING], 1)
+    ]
+    title = f"Routes (rates in {rate_unit(units)}, times in {units})"
+    yield _section(title, (">Route", ">Rate", ">Transit", "Elements"), rows, len(routes), "result.json")
+    scale = " ÷ 3,600" * (units == "seconds" and scenario.objective != "static")
+    scale += f" × {exact(scenario.occupancy)}" * (scenario.occupancy != 1)
+    lines: list[tuple[str, ...]] = []
+    for element, group in groupby(terms, lambda term: term.element):
+        if len(lines) >= MOST_WORKING:
+            break
+        own = list(group)
+        for term in own:
+            product = f"({term.until:,} − {term.arrival:,}) × {exact(term.rate)}{scale}"
+            total = exact(sum(each.amount for each in own)) if term is own[-1] else ""
+            first = element if term is own[0] else ""
+            lines.append((first, term.equation, str(term.route + 1), product, exact(term.amount), total))
+    header = ("Element", "Equation", ">Route", "(until − arrival) × rate", ">Term", ">Amount")
+    yield _section("Working", header, lines, len(terms), "working.csv")
+
+
+def _timetable(scenario: Scenario, result: Result) -> Iterator[str]:
+    units = scenario.network.units
+    rows = [
+        (link, "turned" if turned else "", str(start), str(end), exact(rate), "".join(via))
+        for link, turned, start, end, rate, *via in tables.timetable(scenario, result).rows
+    ]
+    title = f"Timetable (rates in {rate_unit(units)}, times in {units})"
+    return _section(title, ("Link", "Lanes", ">From", ">Before", ">Rate", "Via"), rows, len(rows), "")

@@ -1,0 +1,167 @@
+"""A result as tables, which the CSV files, the workbook and the map layers all draw on."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, repeat
+from typing import Any, NamedTuple
+
+from evacflow.analysis.arrivals import arrivals
+from evacflow.analysis.link_use import link_use
+from evacflow.analysis.routes import MainRoute, Route, routes
+from evacflow.network import Elements, Links
+from evacflow.result import Result
+from evacflow.scenario import Scenario
+from evacflow.writers.result_json import timetable_data
+
+
+class Table(NamedTuple):
+    """Rows can be read once. A cell is text, a number, a truth value or None."""
+
+    header: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+
+
+TableMaker = Callable[[Scenario, Result], Table]
+
+MAIN_ROUTE_NUMBERS = ("people", "share", "start", "end", "transit")
+
+
+def sources(scenario: Scenario, result: Result) -> Table:
+    """Who leaves each source, and who is left."""
+    population = dict(scenario.sources)
+    rows = ((id, population[id], departed, remaining) for id, departed, remaining in result.sources)
+    return _named(scenario.network.elements, "element population departed remaining", rows)
+
+
+def sinks(scenario: Scenario, result: Result) -> Table:
+    """Who reaches each sink."""
+    return _named(scenario.network.elements, "element amount", result.sinks)
+
+
+def storage(scenario: Scenario, result: Result) -> Table:
+    """Every shelter by rank, with the share of its limit that is filled."""
+    rows = ((*row, row.amount / row.limit if row.limit else None) for row in result.storage)
+    return _named(scenario.network.elements, "element rank distance limit amount filled", rows)
+
+
+def reversals(scenario: Scenario, result: Result) -> Table:
+    """The links whose lanes are turned, each in its normal direction."""
+    return _named(scenario.network.links, "link from to capacity remaining lanes", result.reversals)
+
+
+def bottlenecks(scenario: Scenario, result: Result) -> Table:
+    """What limits the sink total, then what limits the grand total."""
+    network = scenario.network
+    rows = (
+        (kind, id, name_of(network.links if kind == "link" else network.elements, id), limits, amount)
+        for kind, id, limits, amount in result.bottlenecks
+    )
+    return Table(("kind", "id", "name", "limits", "amount"), rows)
+
+
+def used_links(scenario: Scenario, result: Result) -> Table:
+    """The volume and peak of each link and direction that is used."""
+    header = "link reversed from to volume peak capacity load first last"
+    return _named(scenario.network.links, header, link_use(scenario, result))
+
+
+def arrival_curves(scenario: Scenario, result: Result) -> Table:
+    """The points of the four overall curves, then those of each sink and shelter."""
+    curves, ids = arrivals(scenario, result), scenario.network.elements.id
+    overall = (
+        (name, None, time, people)
+        for name in ("departed", "sinks", "stored", "total")
+        for time, people in zip(*(column.tolist() for column in getattr(curves, name)), strict=True)
+    )
+    at, times, amounts = (column.tolist() for column in curves.corners())
+    each = zip(repeat("element"), map(ids.__getitem__, at), times, amounts)
+    return Table(("curve", "element", "time", "people"), chain(overall, each))
+
+
+def origin_destination(scenario: Scenario, result: Result) -> Table:
+    """How many go from each source to each destination."""
+    header = ("origin", "destination", "people", "routes", "first_departure", "last_arrival")
+    return Table(header, routes(scenario, result).pairs())
+
+
+def main_routes(scenario: Scenario, result: Result) -> Table:
+    """The three largest ways of each pair."""
+    return route_table(MAIN_ROUTE_NUMBERS, routes(scenario, result).main())
+
+
+def all_routes(scenario: Scenario, result: Result) -> Table:
+    """Every route with its departure window."""
+    return route_table(("people", "rate", "start", "end", "transit"), routes(scenario, result))
+
+
+def route_table(numbers: Sequence[str], rows: Iterable[Route | MainRoute]) -> Table:
+    """Routes with the named numbers, and with their lists as text."""
+    return Table(
+        ("origin", "destination", *numbers, "elements", "links", "waits"),
+        (
+            (
+                row.origin,
+                row.destination,
+                *(getattr(row, key) for key in numbers),
+                " > ".join(row.elements),
+                " > ".join(row.links),
+                "; ".join(f"{ticks} at {element}" for element, ticks in row.waits),
+            )
+            for row in rows
+        ),
+    )
+
+
+def timetable(scenario: Scenario, result: Result) -> Table:
+    """What enters each link, and when."""
+    header = ("link", "reversed", "start", "end", "rate")
+    if not scenario.network.paths:
+        return Table(header, result.timetable)
+    rows = timetable_data(result.timetable, scenario.network)
+    return Table((*header, "via"), ((*map(row.get, header), " > ".join(row["via"])) for row in rows))
+
+
+def working(scenario: Scenario, result: Result) -> Table:
+    """The terms of method `repeated`, each with its route."""
+    header = ("element", "equation", "route", "elements", "arrival", "until", "ticks", "rate", "amount")
+
+    def rows() -> Iterator[Sequence[Any]]:
+        if result.working:
+            for term in result.working.terms:
+                way = " > ".join(result.working.routes[term.route].elements)
+                yield (
+                    term.element,
+                    term.equation,
+                    term.route + 1,
+                    way,
+                    *(getattr(term, key) for key in header[4:]),
+                )
+
+    return Table(header, rows())
+
+
+def name_of(part: Elements | Links, id: str) -> str:
+    """The name of an element or a link, which may be empty."""
+    return part.name[part.index[id]]
+
+
+def _named(part: Elements | Links, header: str, rows: Iterable[Sequence[Any]]) -> Table:
+    """A table whose first column is an id, with the name put beside it."""
+    first, *others = header.split()
+    return Table((first, "name", *others), ((row[0], name_of(part, row[0]), *row[1:]) for row in rows))
+
+
+TABLES: dict[str, tuple[str, TableMaker]] = {
+    "sources": ("Sources", sources),
+    "sinks": ("Sinks", sinks),
+    "storage": ("Storage", storage),
+    "reversals": ("Reversals", reversals),
+    "bottlenecks": ("Bottlenecks", bottlenecks),
+    "link-use": ("Link use", used_links),
+    "arrivals": ("Arrival curves", arrival_curves),
+    "origin-destination": ("Origins and destinations", origin_destination),
+    "main-routes": ("Main routes", main_routes),
+    "routes": ("All routes", all_routes),
+    "timetable": ("Timetable", timetable),
+    "working": ("Working", working),
+}
+"""The title and the maker of each table, by the stem of its file name."""

@@ -1,0 +1,92 @@
+"""A result as one XLSX workbook: a summary, then a sheet for each table."""
+
+import io
+from collections.abc import Sequence
+from itertools import chain, islice
+from typing import Any
+
+import xlsxwriter
+
+from evacflow.result import Result
+from evacflow.scenario import Scenario
+from evacflow.writers.numbers import tidy
+from evacflow.writers.summary import assumptions, proof, summary
+from evacflow.writers.tables import TABLES, Table
+from evacflow.writers.wording import rate_unit
+
+SHEET_ROWS = 1_048_575
+"""What a sheet can hold under its header."""
+DETAIL_ROWS = 10_000
+"""The most rows taken from the tables in DETAIL, which on a city run to millions."""
+DETAIL = ("arrivals", "main-routes", "routes", "timetable", "working")
+
+
+def workbook(scenario: Scenario, result: Result) -> bytes:
+    """The file. Text is always written as text, never as a formula, a number or a link."""
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        bold = book.add_format({"bold": True})
+        front, notes = book.add_worksheet("Summary"), []
+        for stem, (title, make) in TABLES.items():
+            if stem == "working" and not result.working:
+                continue
+            most = DETAIL_ROWS if stem in DETAIL else SHEET_ROWS
+            if not _fill(book.add_worksheet(title), make(scenario, result), most, bold):
+                notes.append(f"Sheet '{title}' has only the first {most:,} rows; {stem}.csv has them all.")
+        front.set_column(0, 0, 26, bold)
+        front.set_column(1, 1, 110, book.add_format({"align": "left", "text_wrap": True}))
+        for at, row in enumerate(_front_rows(scenario, result, notes)):
+            _write_row(front, at, row)
+    return file.getvalue()
+
+
+def _front_rows(scenario: Scenario, result: Result, notes: list[str]) -> list[tuple[str, object]]:
+    units = scenario.network.units
+    rows: list[tuple[str, object]] = [
+        ("Scenario", scenario.name),
+        ("Network", scenario.network.name),
+        ("Answer", summary(scenario, result)),
+        ("Proof", proof(scenario, result)),
+        (f"Horizon ({units})", result.horizon),
+        ("Reach a sink", result.to_sinks),
+        ("Stay at a shelter", result.stored),
+        ("Total", result.total),
+        ("Remain", result.remaining),
+        ("Bound at the sinks", result.bound.to_sinks),
+        ("Bound on the total", result.bound.total),
+        ("Bound on the horizon", result.bound.horizon),
+        ("Units", f"Amounts are people, times are {units}, and capacities and rates are {rate_unit(units)}."),
+        *(("Warning", line) for line in result.warnings),
+        *(("Assumption", line) for line in assumptions(scenario)),
+        *(("Note", line) for line in notes),
+    ]
+    return [(label, value) for label, value in rows if value not in (None, "")]
+
+
+def _fill(sheet: Any, table: Table, most: int, bold: Any) -> bool:
+    """Write at most `most` rows, and say whether that was all of them."""
+    rows = iter(table.rows)
+    sample = list(islice(rows, min(most, 100)))
+    for column, title in enumerate(table.header):
+        longest = max([len(title) + 2, *(len(str(tidy(row[column]) or "")) for row in sample)])
+        sheet.set_column(column, column, min(longest + 2, 60))
+        sheet.write_string(0, column, title, bold)
+    at = 0
+    for at, row in enumerate(islice(chain(sample, rows), most), 1):
+        _write_row(sheet, at, row)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, at, len(table.header) - 1)
+    return next(rows, None) is None
+
+
+def _write_row(sheet: Any, at: int, row: Sequence[object]) -> None:
+    for column, cell in enumerate(map(tidy, row)):
+        if isinstance(cell, bool):
+            sheet.write_boolean(at, column, cell)
+        elif isinstance(cell, int | float):
+            sheet.write_number(at, column, cell)
+        elif isinstance(cell, str) and cell.startswith("<r>") and cell.endswith("</r>"):
+            # XlsxWriter would take this for its own markup and copy it unescaped; in pieces it is text.
+            sheet.write_rich_string(at, column, cell[:1], cell[1:2], cell[2:])
+        elif cell:
+            sheet.write_string(at, column, cell)

@@ -1,0 +1,163 @@
+"""`evacflow solve`: a scenario file in, a verified plan out."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, wait
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+import click
+
+from evacflow.errors import InputError
+from evacflow.monitor import Monitor
+
+if TYPE_CHECKING:
+    from evacflow.scenario import Scenario
+
+Outcome = TypeVar("Outcome")
+
+INTERRUPTED = 130
+
+
+@click.command("solve")
+@click.argument("scenario", type=click.Path(path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON instead of a report.")
+@click.option("--timetable", is_flag=True, help="Include what enters each link, and when.")
+@click.option(
+    "--export",
+    "files",
+    multiple=True,
+    metavar="FILE",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Also write this file. The end of its name says what it holds: result.xlsx, storage.csv, "
+    "reversals.csv, routes.csv, link-use.geojson, scenario.json and others. May be repeated.",
+)
+@click.option(
+    "--export-all",
+    "folder",
+    metavar="FOLDER",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Also write every export into this folder.",
+)
+def solve(
+    scenario: Path, as_json: bool, timetable: bool, files: tuple[Path, ...], folder: Path | None
+) -> None:
+    """Solve a scenario file, verify the plan, and print it."""
+    try:
+        output = _watched(lambda monitor: _run(scenario, as_json, timetable, files, folder, monitor))
+        stdout = click.get_binary_stream("stdout")
+        stdout.writelines(output)
+        # Flushing here lets click see a closed pipe, which it ends quietly.
+        stdout.flush()
+    except KeyboardInterrupt:
+        click.echo("evacflow: stopped", err=True)
+        sys.exit(INTERRUPTED)
+
+
+def _run(
+    path: Path, as_json: bool, timetable: bool, files: tuple[Path, ...], folder: Path | None, monitor: Monitor
+) -> Iterable[bytes]:
+    import evacflow
+    from evacflow.writers.exports import export_chunks
+    from evacflow.writers.report import report
+
+    scenario = evacflow.load(path, monitor=monitor)
+    evacflow.check(scenario)
+    targets = _targets(scenario, path, files, folder)
+    if scenario.network.report:
+        for warning in scenario.network.report.warnings:
+            _say(f"evacflow: warning: {warning}")
+    result = evacflow.solve(scenario, monitor)
+    monitor.report("Verifying", 0)
+    evacflow.verify(scenario, result)
+    for done, (target, name) in enumerate(targets.items()):
+        monitor.report(f"Writing {target.name}", done / len(targets))
+        _save(target, export_chunks(scenario, result, name), monitor)
+    if as_json:
+        return export_chunks(scenario, result, "timetable.json" if timetable else "result.json")
+    return [report(scenario, result, timetable=timetable).encode(errors="replace")]
+
+
+def _targets(
+    scenario: "Scenario", source: Path, files: tuple[Path, ...], folder: Path | None
+) -> dict[Path, str]:
+    """The export that each file gets. Whatever is wrong with them is found before the solve, not after."""
+    from evacflow.writers.exports import available, export_named, find_export
+
+    targets = {folder / each.name: each.name for each in available(scenario)} if folder else {}
+    targets |= {file: find_export(scenario, export_named(file.name)).name for file in files}
+    for target in targets:
+        try:
+            if target.exists() and target.samefile(source):
+                raise InputError(str(target), "this is the scenario that is being solved; export elsewhere")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            _draft(target).touch()
+            _draft(target).unlink()
+        except OSError as error:
+            raise _unwritable(target, error) from None
+    return targets
+
+
+def _save(target: Path, chunks: Iterable[bytes], monitor: Monitor) -> None:
+    """Write `target` whole or not at all."""
+    draft = _draft(target)
+    try:
+        with draft.open("wb") as file:
+            for chunk in chunks:
+                monitor.check()
+                file.write(chunk)
+        draft.replace(target)
+    except OSError as error:
+        raise _unwritable(target, error) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _draft(target: Path) -> Path:
+    return target.with_name(f".{target.name}.{os.getpid()}")
+
+
+def _unwritable(target: Path, error: OSError) -> InputError:
+    return InputError(str(target), f"cannot be written: {error.strerror}")
+
+
+def _watched(work: Callable[[Monitor], Outcome]) -> Outcome:
+    """Run `work` on a thread, since compiled code on the main one would hold up both progress and Ctrl-C."""
+    monitor = Monitor()
+    outcome: Future[Outcome] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work(monitor))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    try:
+        while not wait([outcome], 0.25).done:
+            _show(f"{monitor.stage}… {monitor.fraction:.0%}" if monitor.fraction else f"{monitor.stage}…")
+    except KeyboardInterrupt:
+        monitor.stop()
+        if not wait([outcome], 1.5).done:
+            # Python cannot shut down safely under a thread that is still compiling or solving.
+            _say("evacflow: stopped")
+            os._exit(INTERRUPTED)
+        raise
+    finally:
+        _show("")
+    return outcome.result()
+
+
+def _show(progress: str) -> None:
+    if sys.stderr.isatty():
+        click.echo(f"\r\x1b[K{progress}", err=True, nl=False)
+
+
+def _say(line: str) -> None:
+    _show("")
+    click.echo(line, err=True)
+
+
+COMMANDS = [solve]

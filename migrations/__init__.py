@@ -1,0 +1,1 @@
+"""Alembic migrations. `python -m migrations "What changed"` drafts the next one from the tables."""

@@ -1,0 +1,20 @@
+"""Runs the migrations on the connection that `service.store.migrate` hands over."""
+
+from alembic import context
+
+from service.store.tables import Base, Moment
+
+
+def _render(kind: str, item: object, _: object) -> str | bool:
+    # A migration must not import the tables, which go on changing.
+    return "sa.DateTime(timezone=True)" if kind == "type" and isinstance(item, Moment) else False
+
+
+context.configure(
+    connection=context.config.attributes["connection"],
+    target_metadata=Base.metadata,
+    render_as_batch=True,
+    render_item=_render,  # type: ignore[arg-type]
+)
+with context.begin_transaction():
+    context.run_migrations()

@@ -1,0 +1,77 @@
+"""Reading a request's parameters and body."""
+
+import re
+from typing import IO, Any, NoReturn, get_type_hints
+
+import numpy as np
+from flask import current_app, request
+from pydantic import BaseModel, Field, ValidationError
+from werkzeug.exceptions import UnsupportedMediaType
+
+from evacflow.errors import InputError
+from evacflow.readers.files import InputFile
+from evacflow.readers.options import FileOptions
+from evacflow.readers.reading import Reading
+from evacflow.readers.text import json_of
+from evacflow.schema import validated
+from service import limits
+
+_TEXT = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_NOT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"[]{}")
+_JSON_FIELDS = ("options", "columns", "defaults")
+
+
+class ById(BaseModel):
+    """A path that names one row."""
+
+    id: int = Field(json_schema_extra={"minimum": 1})
+
+
+def refuse_parameters(error: ValidationError) -> NoReturn:
+    """Raise a fault in the URL as an `InputError`, in the words that every other fault has."""
+    models = get_type_hints(current_app.view_functions[request.endpoint or ""])
+    for part, given in (("path", request.view_args), ("query", request.args.to_dict())):
+        if part in models:
+            validated(models[part], given)
+    raise InputError("", str(error))
+
+
+def json_body() -> Any:
+    """The decoded body."""
+    if not request.is_json:
+        raise UnsupportedMediaType("Send JSON, with the header `Content-Type: application/json`.")
+    request.max_content_length = min(request.max_content_length or limits.JSON_BYTES, limits.JSON_BYTES)
+    return _decoded("body", request.get_data(cache=False))
+
+
+def _decoded(place: str, raw: bytes) -> Any:
+    # Among the four brackets, the two that open have the bit of value 2.
+    brackets = np.frombuffer(_TEXT.sub(b"", raw).translate(None, _NOT_BRACKETS), np.int8)
+    if np.cumsum((brackets & 2) - 1, dtype=np.int32).max(initial=0) > limits.JSON_DEPTH:
+        raise InputError(place, f"lists and objects may be nested at most {limits.JSON_DEPTH} deep")
+    return json_of(InputFile(place, raw), Reading(FileOptions()))
+
+
+def uploads() -> list[tuple[str, IO[bytes]]]:
+    """The files of a multipart request, whatever their fields are called."""
+    return [(file.filename or field, file.stream) for field, file in request.files.items(multi=True)]
+
+
+def form_options() -> dict[str, Any]:
+    """The other fields of a multipart request. Objects come as JSON, as may all in `options`."""
+    options: dict[str, Any] = {key: ",".join(values) for key, values in request.form.lists()}
+    for key in _JSON_FIELDS:
+        if options.get(key):
+            options[key] = _decoded(key, options[key].encode())
+    bundled = options.pop("options", None) or {}
+    if not isinstance(bundled, dict):
+        raise InputError("options", "must be an object with keys")
+    return bundled | options
+
+
+def idempotency_key() -> str | None:
+    """The key that makes a repeated request harmless."""
+    key = request.headers.get("Idempotency-Key")
+    if key and len(key) > 255:
+        raise InputError("Idempotency-Key", "must have at most 255 characters")
+    return key or None

@@ -1,0 +1,143 @@
+"""The JSON of a result, and of the views that are worked out from it."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from service.api.views import Reversal, Storage, View
+
+
+class Bound(BaseModel):
+    """What no plan can beat. With contraflow, these are the auxiliary network's values."""
+
+    to_sinks: float
+    total: float
+    horizon: int | None = Field(None, description="For a clearance time: no plan places everyone sooner.")
+
+
+class Departure(View):
+    """How many leave a source, and how many are left behind there if its population is known."""
+
+    element: str
+    departed: float
+    remaining: float | None
+
+
+class Arrival(View):
+    """How many reach a sink."""
+
+    element: str
+    amount: float
+
+
+class Bottleneck(View):
+    """A saturated link, element or shelter. `amount` is its share of the bound that it `limits`."""
+
+    kind: Literal["link", "element", "shelter"]
+    id: str
+    limits: Literal["to_sinks", "total"]
+    amount: float
+
+
+class TimetableRow(View):
+    """`rate` enters the link, or its turned lanes, at each tick from `start` to just before `end`."""
+
+    link: str
+    reversed: bool
+    start: int
+    end: int
+    rate: float
+
+
+class Result(BaseModel):
+    """A verified plan. `optimal` is true only when every amount is proven to meet its bound."""
+
+    horizon: int
+    to_sinks: float
+    stored: float
+    total: float
+    remaining: float | None
+    optimal: bool
+    bound: Bound
+    sources: list[Departure]
+    sinks: list[Arrival]
+    storage: list[Storage]
+    reversals: list[Reversal]
+    bottlenecks: list[Bottleneck]
+    warnings: list[str]
+    working: dict[str, Any] | None = Field(None, description="The routes and terms of method `repeated`.")
+    added_paths: list[list[str]] = Field([], description="The paths that completing a path system added.")
+    reversed_paths: list[list[str]] = Field([], description="The backward paths that were turned round.")
+    timetable: list[TimetableRow] = Field([], description="Only on request.")
+
+
+class Export(View):
+    """A file that a job can be downloaded as."""
+
+    name: str
+    title: str
+    url: str
+
+
+class Exports(View):
+    """The files that a job can be downloaded as."""
+
+    items: list[Export]
+
+
+class Way(View):
+    """A way from an origin to a destination, with departures from `start` up to but not including `end`."""
+
+    origin: str
+    destination: str
+    elements: list[str]
+    links: list[str]
+    start: int
+    end: int
+    transit: int
+    people: float
+
+
+class Route(Way):
+    """A way that is driven at one `rate`."""
+
+    rate: float
+
+
+class MainRoute(Way):
+    """A way, with its `share` of all who go between its ends."""
+
+    share: float
+
+
+class Pair(View):
+    """How many go from an origin to a destination, and by how many distinct `routes`."""
+
+    origin: str
+    destination: str
+    people: float
+    routes: int
+    first_departure: int
+    last_arrival: int
+
+
+class LinkUse(View):
+    """The use of a link in one direction, with its ends as it is driven. `load` is peak over capacity."""
+
+    link: str
+    reversed: bool
+    tail: str = Field(serialization_alias="from")
+    head: str = Field(serialization_alias="to")
+    volume: float
+    peak: float
+    capacity: float | None
+    load: float
+    first: int
+    last: int
+
+
+class Curve(View):
+    """How many `people` have arrived by each `time`. It is straight between its points."""
+
+    time: list[int]
+    people: list[float]

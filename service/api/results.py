@@ -1,0 +1,138 @@
+"""Routes for a job's result, the views that are worked out from it, and its files."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from flask import Response, url_for
+from pydantic import BaseModel, Field
+
+import evacflow
+from evacflow.errors import suggestion
+from evacflow.schema import Id
+from evacflow.writers import exports
+from service.api import contract
+from service.api import result_views as views
+from service.api.requests import ById
+from service.api.responses import download, reply
+from service.api.views import Paged, View
+from service.context import workspace
+from service.errors import NotFound
+from service.store.queries import Query
+from service.store.rows import Page
+from service.usecases import jobs, results
+
+routes = contract.blueprint("Results", "What a job found. Each answers 409 until the job has succeeded.")
+
+
+class WithTimetable(BaseModel, extra="forbid"):
+    """How much of a result to give."""
+
+    timetable: bool = Field(False, description="Add the timetable, which can have a million rows.")
+
+
+class ByName(ById):
+    """A path that names one of a job's files."""
+
+    name: str = Field(json_schema_extra={"enum": list(exports.EXPORTS)})
+
+
+class RouteQuery(Query):
+    """Which routes to give."""
+
+    origin: Id | None = None
+    destination: Id | None = None
+
+
+class WindowQuery(Query):
+    """The ticks from `start` up to but not including `end`."""
+
+    start: int = Field(0, ge=0, le=10**15)
+    end: int | None = Field(None, ge=0, le=10**15)
+
+
+class CurveQuery(BaseModel, extra="forbid"):
+    """Which curve to give."""
+
+    element: Id | None = Field(None, description="One sink or shelter, in place of `of`.")
+    of: Literal["sinks", "stored", "total", "departed"] = "sinks"
+    points: int = Field(200, ge=2, le=100_000, description="The most points to give.")
+
+
+@routes.get("/jobs/<int:id>/result", responses={200: views.Result})
+def get_result(path: ById, query: WithTimetable) -> Response:
+    """Get the result."""
+    response = _file(path.id, "timetable.json" if query.timetable else "result.json")
+    del response.headers["Content-Disposition"]
+    return response
+
+
+@routes.get("/jobs/<int:id>/exports", responses={200: views.Exports})
+def list_exports(path: ById) -> Response:
+    """List the files that this job can be downloaded as."""
+    files = [
+        views.Export(name=file.name, title=file.title, url=url_for(".get_export", id=path.id, name=file.name))
+        for file in exports.available(jobs.scenario(workspace(), path.id))
+    ]
+    return reply(views.Exports(items=files))
+
+
+@routes.get(
+    "/jobs/<int:id>/exports/<name>",
+    responses={
+        200: {"content": {file.media_type.partition(";")[0]: {} for file in exports.EXPORTS.values()}}
+    },
+)
+def get_export(path: ByName) -> Response:
+    """Download the result as JSON, CSV, XLSX or GeoJSON, or the scenario as a file."""
+    if path.name not in exports.EXPORTS:
+        raise NotFound(f"There is no export {path.name!r}{suggestion(path.name, exports.EXPORTS)}")
+    return _file(path.id, path.name)
+
+
+@routes.get("/jobs/<int:id>/routes", responses={200: Paged[views.Route]})
+def list_routes(path: ById, query: RouteQuery) -> Response:
+    """List the routes. They add up to the result."""
+    return _paged(views.Route, _routes(path.id, query), query)
+
+
+@routes.get("/jobs/<int:id>/main-routes", responses={200: Paged[views.MainRoute]})
+def list_main_routes(path: ById, query: RouteQuery) -> Response:
+    """List the busiest ways between each origin and destination."""
+    return _paged(views.MainRoute, _routes(path.id, query).main(), query)
+
+
+@routes.get("/jobs/<int:id>/origin-destination", responses={200: Paged[views.Pair]})
+def list_pairs(path: ById, query: RouteQuery) -> Response:
+    """List how many go from each origin to each destination."""
+    return _paged(views.Pair, _routes(path.id, query).pairs(), query)
+
+
+@routes.get("/jobs/<int:id>/link-use", responses={200: Paged[views.LinkUse]})
+def list_link_use(path: ById, query: WindowQuery) -> Response:
+    """List each used link's volume and peak use."""
+    used = evacflow.link_use(*results.load(workspace(), path.id), query.start, query.end)
+    return _paged(views.LinkUse, list(used), query)
+
+
+@routes.get("/jobs/<int:id>/arrivals", responses={200: views.Curve})
+def get_arrivals(path: ById, query: CurveQuery) -> Response:
+    """Get how many have arrived over time."""
+    curves = evacflow.arrivals(*results.load(workspace(), path.id))
+    curve = (curves.at(query.element) if query.element else getattr(curves, query.of)).thinned(query.points)
+    return reply(views.Curve(time=curve.time.tolist(), people=curve.people.tolist()))
+
+
+def _file(job_id: int, name: str) -> Response:
+    chunks = exports.export_chunks(*results.load(workspace(), job_id), name)
+    return download(chunks, exports.EXPORTS[name].media_type, f"job-{job_id}-{name}")
+
+
+def _routes(job_id: int, query: RouteQuery) -> Any:
+    scenario, result = results.load(workspace(), job_id)
+    return evacflow.routes(scenario, result, origin=query.origin, destination=query.destination)
+
+
+def _paged(view: type[View], items: Sequence[Any], query: Query) -> Response:
+    end = query.page * query.per_page
+    page = Page(items[end - query.per_page : end], len(items), query.page, query.per_page)
+    return reply(Paged[view].of(page))  # type: ignore[valid-type]

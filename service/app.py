@@ -1,0 +1,44 @@
+"""The Flask application: the API, the pages and what guards them."""
+
+from flask import Flask, Response, jsonify
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from evacflow.version import __version__
+from service import api, limits, metrics, problems, web
+from service.access import guard, headers
+from service.context import workspace
+from service.settings import Settings
+from service.usecases import setup
+from service.usecases.workspace import Workspace
+
+
+def create_app(settings: Settings) -> Flask:
+    """The application, on a database that `setup.prepare` has made ready."""
+    ws = Workspace.open(settings)
+    app = api.application()
+    app.extensions["evacflow"] = ws
+    most = settings.max_upload_mb * limits.MEGABYTE
+    app.config.update(
+        SECRET_KEY=settings.secret_key or setup.cookie_key(ws.database),
+        SESSION_COOKIE_NAME="evacflow",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_COOKIE_SECURE=settings.public_url.startswith("https://"),
+        MAX_CONTENT_LENGTH=most,
+        MAX_FORM_MEMORY_SIZE=min(most, limits.JSON_BYTES),
+        MAX_FORM_PARTS=limits.FORM_PARTS,
+    )
+    if hops := settings.proxies:
+        app.wsgi_app = ProxyFix(app.wsgi_app, x_for=hops, x_proto=1, x_host=1)  # type: ignore[method-assign]
+    metrics.register(app)
+    guard.register(app)
+    headers.register(app, settings)
+    problems.register(app)
+    app.add_url_rule("/healthz", "health", _health)
+    web.register(app)
+    return app
+
+
+def _health() -> tuple[Response, int]:
+    well = workspace().database.answers()
+    word = "ok" if well else "unavailable"
+    return jsonify(status=word, database=word, version=__version__), 200 if well else 503

@@ -1,0 +1,136 @@
+"""Adding jobs, reading their scenarios, and the changes that users make to them."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any, NamedTuple
+
+from sqlalchemy import delete, func, insert, select, update
+from sqlalchemy.orm import Session
+
+from evacflow.readers.scenario_json import parse_scenario
+from evacflow.scenario import Scenario
+from service.errors import Busy
+from service.store import networks, results, rows
+from service.store.tables import Batch, Import, Job, NetworkRow, now
+
+_DECIDING = [field.name for field in fields(Scenario) if field.name not in ("network", "name")]
+
+
+class Draft(NamedTuple):
+    """A job that has been checked, as the columns that say what it is."""
+
+    name: str
+    scenario: dict[str, Any]
+    variation: dict[str, Any]
+    fingerprint: str
+    objective: str
+    method: str
+    contraflow: bool
+    horizon: int | None
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, network_digest: str, keys: dict[str, Any], variation: dict[str, Any]
+    ) -> "Draft":
+        """The job for `scenario`, which is stored as `keys`."""
+        deciding = {name: getattr(scenario, name) for name in _DECIDING}
+        # A default of 1 and a given 1.0 are the same scenario.
+        deciding |= {name: float(deciding[name]) for name in ("capacity_factor", "occupancy")}
+        deciding["closed"] = sorted(set(scenario.closed))
+        return cls(
+            name=scenario.name,
+            scenario={key: value for key, value in keys.items() if key not in ("network", "name")},
+            variation=variation,
+            fingerprint=hashlib.sha256(json.dumps([network_digest, deciding]).encode()).hexdigest(),
+            objective=scenario.objective,
+            method=scenario.method,
+            contraflow=scenario.contraflow,
+            horizon=scenario.horizon if scenario.objective == "maximum" else None,
+        )
+
+
+def add(
+    session: Session, drafts: Sequence[Draft], network: NetworkRow, by: str | None, batch: Batch | None = None
+) -> list[int]:
+    """Add jobs and give their ids. One whose scenario is already solved takes that result at once."""
+    known = results.reusable_among(session, {draft.fingerprint for draft in drafts})
+    moment = now()
+    shared = dict.fromkeys([*results.FIGURES, "result_id", "started_at", "finished_at"]) | {
+        "network_id": network.id,
+        "batch_id": batch and batch.id,
+        "status": "queued",
+        "reused": False,
+        "created_at": moment,
+        "queued_at": moment,
+        "created_by": by,
+    }
+    done = {"status": "succeeded", "reused": True, "started_at": moment, "finished_at": moment}
+    values = [shared | draft._asdict() for draft in drafts]
+    for value in values:
+        if row := known.get(value["fingerprint"]):
+            value |= done | results.outcome(row)
+    return sorted(session.connection().scalars(insert(Job).returning(Job.id), values))
+
+
+def keep_queue_within(session: Session, most: int, *, batched: bool) -> None:
+    """Refuse the transaction if it leaves too many jobs waiting.
+
+    Single jobs and batch jobs are counted apart, so that batches cannot shut single jobs out.
+    """
+    kind = Job.batch_id.is_not(None) if batched else Job.batch_id.is_(None)
+    waiting = rows.count(session, Job, Job.status == "queued", kind)
+    if waiting > most:
+        raise Busy(
+            f"That would leave {waiting:,} jobs waiting, and the queue takes {most:,}. "
+            "Try again later, cancel some, or add workers."
+        )
+
+
+def scenario_data(session: Session, job: Job) -> dict[str, Any]:
+    """The job's scenario as it would be submitted again."""
+    stored = select(Job.scenario, Batch.base).outerjoin(Batch).where(Job.id == job.id)
+    found = session.execute(stored).first()
+    if found is None:
+        raise rows.missing(Job, job.id)
+    return {"name": job.name, "network": {"id": job.network_id}, **(found.base or {}), **found.scenario}
+
+
+def scenario(session: Session, job: Job) -> Scenario:
+    """The job's scenario."""
+    return parse_scenario(scenario_data(session, job), lambda _: networks.load(session, job.network_id))
+
+
+def place_in_queue(session: Session, job: Job) -> int | None:
+    """A waiting job's place, from 1. Single jobs go first, and then the batches take turns."""
+    if job.status != "queued":
+        return None
+    waiting = Job.status == "queued"
+    earlier = rows.count(session, Job, waiting, Job.batch_id == job.batch_id, Job.id < job.id)
+    if job.batch_id is None:
+        return 1 + earlier
+    sizes = session.execute(select(Job.batch_id, func.count()).where(waiting).group_by(Job.batch_id))
+    return 1 + sum(size if batch is None else min(size, earlier) for batch, size in sizes)
+
+
+def cancel(session: Session, table: type[Job] | type[Import], **which: int) -> None:
+    """End what is waiting, and ask the workers to stop what is running."""
+    chosen = update(table).filter_by(**which).execution_options(synchronize_session=False)
+    # In this order, work that is claimed between the two statements is caught by the second.
+    session.execute(chosen.filter_by(status="queued").values(status="cancelled", finished_at=now()))
+    session.execute(chosen.filter_by(status="running").values(cancel_requested=True))
+
+
+def retry(session: Session, statuses: Sequence[str], **which: int) -> int:
+    """Queue again the jobs that have one of `statuses`, and say how many."""
+    cleared = ("lease", "lease_until", "worker", "stage", "fraction", "error", "started_at", "finished_at")
+    again = update(Job).filter_by(**which).where(Job.status.in_(statuses)).values(dict.fromkeys(cleared))
+    again = again.values(status="queued", attempts=0, cancel_requested=False, queued_at=now())
+    return session.connection().execute(again).rowcount
+
+
+def remove(session: Session, **which: int) -> None:
+    """Delete jobs, and the results that no other job shares. A worker that has one loses its lease."""
+    had = session.connection().scalars(delete(Job).filter_by(**which).returning(Job.result_id)).all()
+    results.drop_unused(session, [id for id in set(had) if id is not None])

@@ -1,0 +1,110 @@
+"""Networks: immutable, and stored once by their content."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from sqlalchemy import Select, delete, select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from evacflow.errors import InputError
+from evacflow.network import Network
+from evacflow.report import ImportReport
+from service import limits
+from service.errors import Conflict
+from service.store import codec, rows
+from service.store.cache import Recent
+from service.store.queries import NetworkQuery
+from service.store.tables import Batch, Job, NetworkRow
+
+
+class PackedNetwork(NamedTuple):
+    """A network ready to be saved. Packing takes time, so it is done outside a transaction."""
+
+    network: Network
+    digest: str
+    data: bytes
+    renames: bool = False
+    """Whether its name replaces that of the same network, stored before."""
+
+
+def pack(network: Network, most: float = math.inf) -> PackedNetwork:
+    """Encode a network, or refuse one with more than `most` links or elements."""
+    for part in ("links", "elements"):
+        ids = getattr(network, part).id
+        if len(ids) > most:
+            advice = "cut out the area that you need, or raise EVACFLOW_MAX_LINKS"
+            raise InputError(part, f"there are {len(ids):,}, and the service takes {most:,}; {advice}")
+        # The steps of a path system are named after two elements.
+        longest = limits.ID_LENGTH * 2 + 1 if network.paths and part == "links" else limits.ID_LENGTH
+        for at, id in enumerate(ids):
+            if len(id) > longest or "\0" in id:
+                raise InputError(f"{part}[{at}].id", f"must have at most {longest} characters, and no NUL")
+    content = replace(network, name="", report=None)
+    return PackedNetwork(network, codec.digest(content), codec.encode(content))
+
+
+def save(session: Session, packed: PackedNetwork, by: str | None) -> tuple[NetworkRow, bool]:
+    """The network's row, and whether it is new."""
+    name = packed.network.name.replace("\0", "")[:1000]
+    report = packed.network.report and packed.network.report.data()
+    same = select(NetworkRow).filter_by(digest=packed.digest).with_for_update(read=True, key_share=True)
+    if row := session.scalar(same):
+        row.name = name if packed.renames else row.name
+        row.report = report or row.report
+        return row, False
+    network = packed.network
+    row = NetworkRow(
+        digest=packed.digest,
+        name=name or f"Network of {len(network.elements):,} elements",
+        units=network.units,
+        elements=len(network.elements),
+        links=len(network.links),
+        paths=len(network.paths),
+        geographic=network.geographic,
+        report=report,
+        created_by=by,
+        data=packed.data,
+    )
+    try:
+        with session.begin_nested():
+            session.add(row)
+    except IntegrityError:
+        # Another request stored the same network meanwhile.
+        return session.scalars(same).one(), False
+    return row, True
+
+
+def load(session: Session, id: int) -> Network:
+    """The network itself. The last few stay in memory, so that many jobs load theirs once."""
+
+    def read() -> Network:
+        data = session.scalars(select(NetworkRow.data).filter_by(id=id)).one()
+        return replace(codec.decode(data, Network), name=row.name, report=report)
+
+    row = rows.get(session, NetworkRow, id)
+    report = ImportReport.from_data(row.report) if row.report else None
+    recent: Recent[Network] = session.info["networks"]
+    network = recent.get(id, read)
+    current = (network.name, network.report) == (row.name, report)
+    return network if current else replace(network, name=row.name, report=report)
+
+
+def matching(query: NetworkQuery) -> Select[Any]:
+    """The networks that `query` asks for."""
+    statement = select(NetworkRow).order_by(NetworkRow.id.desc())
+    return statement.where(rows.holds(NetworkRow.name, query.name)) if query.name else statement
+
+
+def remove(session: Session, id: int) -> None:
+    """Delete a network that nothing uses."""
+    name = rows.get(session, NetworkRow, id, lock="change").name
+    uses = [
+        f"{number:,} {one if number == 1 else many}"
+        for table, one, many in ((Job, "job", "jobs"), (Batch, "batch", "batches"))
+        if (number := rows.count(session, table, table.network_id == id))  # type: ignore[attr-defined]
+    ]
+    if uses:
+        raise Conflict(f"Network {id} ({name}) is in use by {' and '.join(uses)}. Delete those first.")
+    session.execute(delete(NetworkRow).filter_by(id=id))

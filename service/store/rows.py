@@ -1,0 +1,100 @@
+"""Fetching rows by id and by page, and adding many at once."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, TypeVar
+
+from sqlalchemy import ColumnElement, Select, func, literal, select
+from sqlalchemy.orm import InstrumentedAttribute, Session, selectinload
+
+from service.errors import NotFound
+from service.store.queries import Query
+from service.store.tables import LARGEST_ID, Base
+
+MOST_COUNTED = 5_000
+"""How far past the page a join is counted. Counting millions of rows would cost more than the query."""
+
+Stored = TypeVar("Stored", bound=Base)
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Page(Generic[Item]):
+    """One page of a list. When `capped`, the list is longer than `total`."""
+
+    items: Sequence[Item]
+    total: int
+    page: int
+    per_page: int
+    capped: bool = False
+
+    @property
+    def pages(self) -> int:
+        """How many pages `total` fills."""
+        return max(1, -(-self.total // self.per_page))
+
+
+def get(
+    session: Session, table: type[Stored], id: int, *, lock: Literal["keep", "change"] | None = None
+) -> Stored:
+    """The row with `id`, with its network if it has one. The lock `keep` only stops its deletion."""
+    locks: dict[str | None, Any] = {None: None, "keep": {"read": True, "key_share": True}, "change": True}
+    related = [selectinload(table.network)] if hasattr(table, "network") else []  # type: ignore[attr-defined]
+    row = (
+        session.get(table, id, options=related, with_for_update=locks[lock]) if 0 < id <= LARGEST_ID else None
+    )
+    if row is None:
+        raise missing(table, id)
+    return row
+
+
+def missing(table: type[Base], id: int) -> NotFound:
+    """The error for an id that no row has."""
+    return NotFound(f"There is no {table.__name__.removesuffix('Row').lower()} {id}.")
+
+
+def count(session: Session, table: type[Base], *conditions: ColumnElement[bool]) -> int:
+    """How many rows meet the conditions."""
+    return session.execute(select(func.count()).select_from(table).where(*conditions)).scalar_one()
+
+
+def holds(column: InstrumentedAttribute[str], text: str) -> ColumnElement[bool]:
+    """Whether the column holds `text`, in any letter case. No character of it is a wildcard."""
+    return func.lower(column).contains(text.lower(), autoescape=True)
+
+
+def page(session: Session, statement: Select[Any], query: Query, *, cap: bool = False) -> Page[Any]:
+    """The page of `statement` that `query` asks for."""
+    skipped = (query.page - 1) * query.per_page
+    items = list(_items(session, statement.limit(query.per_page).offset(skipped)))
+    if len(items) < query.per_page and (items or not skipped):
+        return Page(items, skipped + len(items), query.page, query.per_page)
+    most = skipped + MOST_COUNTED
+    matches = statement.with_only_columns(literal(1), maintain_column_froms=True).order_by(None)
+    counted = select(func.count()).select_from(matches.limit(most + 1 if cap else None).subquery())
+    total = session.execute(counted).scalar_one()
+    return Page(items, min(total, most) if cap else total, query.page, query.per_page, cap and total > most)
+
+
+def stream(session: Session, statement: Select[Any]) -> Iterator[Any]:
+    """Every item of `statement`, without holding them all."""
+    return _items(session, statement.execution_options(yield_per=2000))
+
+
+def _items(session: Session, statement: Select[Any]) -> Iterator[Any]:
+    found = session.execute(statement)
+    return iter(found.scalars() if len(statement.column_descriptions) == 1 else found)
+
+
+def add_many(session: Session, table: type[Base], rows: Iterable[tuple[object, ...]]) -> None:
+    """Add rows that give every column in order, by the driver's fastest means."""
+    connection = session.connection()
+    names = ", ".join(map(connection.dialect.identifier_preparer.quote, table.__table__.columns.keys()))
+    if connection.dialect.name == "postgresql":
+        cursor: Any = connection.connection.cursor()
+        with cursor, cursor.copy(f"COPY {table.__tablename__} ({names}) FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+    elif listed := list(rows):
+        marks = ", ".join("?" * len(table.__table__.columns))
+        connection.exec_driver_sql(f"INSERT INTO {table.__tablename__} ({names}) VALUES ({marks})", listed)

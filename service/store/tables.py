@@ -1,0 +1,328 @@
+"""The tables. A change here needs a migration."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Any, ClassVar, Literal
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Index,
+    MetaData,
+    Text,
+    TypeDecorator,
+)
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+UNFINISHED = ("queued", "running")
+
+LARGEST_ID = 2**31 - 1
+
+
+def now() -> datetime:
+    """The time, in UTC."""
+    return datetime.now(UTC)
+
+
+class Moment(TypeDecorator[datetime]):
+    """A time that comes back in UTC from either database."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+
+Key = Annotated[int, mapped_column(primary_key=True, sort_order=-1)]
+Created = Annotated[datetime, mapped_column(default=now)]
+Blob = Annotated[bytes, mapped_column(deferred=True, deferred_raiseload=True)]
+# Ids are compared byte by byte, which indexes far faster than a language's order.
+_ID = Text().with_variant(Text(collation="C"), "postgresql")
+# Caches and late messages hold ids, so SQLite must not give a deleted row's id to a new one.
+_FRESH_IDS = {"sqlite_autoincrement": True}
+
+
+class Base(DeclarativeBase):
+    """What the tables share."""
+
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        }
+    )
+    type_annotation_map: ClassVar[dict[Any, Any]] = {
+        str: Text,
+        float: Double,
+        datetime: Moment,
+        dict[str, Any]: JSON(none_as_null=True),
+        list[str]: JSON,
+        Status: Text,
+    }
+
+
+class NetworkRow(Base):
+    """A network, stored once. Its content never changes; its name and report are the last import's."""
+
+    __tablename__ = "networks"
+    __table_args__ = _FRESH_IDS
+
+    id: Mapped[Key]
+    digest: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    units: Mapped[str]
+    elements: Mapped[int]
+    links: Mapped[int]
+    paths: Mapped[int]
+    geographic: Mapped[bool]
+    report: Mapped[dict[str, Any] | None]
+    created_at: Mapped[Created]
+    created_by: Mapped[str | None]
+    data: Mapped[Blob]
+
+
+class Work:
+    """The life of something that a worker does."""
+
+    id: Mapped[Key]
+    status: Mapped[Status] = mapped_column(default="queued")
+    attempts: Mapped[int] = mapped_column(default=0)
+    lease: Mapped[str | None]
+    lease_until: Mapped[datetime | None]
+    worker: Mapped[str | None]
+    cancel_requested: Mapped[bool] = mapped_column(default=False)
+    stage: Mapped[str | None]
+    fraction: Mapped[float | None]
+    error: Mapped[str | None]
+    created_at: Mapped[Created]
+    queued_at: Mapped[Created]
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+    created_by: Mapped[str | None]
+
+    @property
+    def finished(self) -> bool:
+        """Whether it has ended, in any way."""
+        return self.status not in UNFINISHED
+
+    @property
+    def progress(self) -> dict[str, Any] | None:
+        """Its `stage` and the `fraction` of that which is done, while it runs."""
+        running = self.status == "running"
+        return {"stage": self.stage or "Starting", "fraction": self.fraction or 0.0} if running else None
+
+
+class Import(Work, Base):
+    """Uploaded files on their way to a network."""
+
+    __tablename__ = "imports"
+    __table_args__ = _FRESH_IDS
+
+    files: Mapped[list[str]]
+    options: Mapped[dict[str, Any]]
+    size: Mapped[int] = mapped_column(BigInteger)
+    network_id: Mapped[int | None] = mapped_column(ForeignKey("networks.id", ondelete="CASCADE"), index=True)
+
+
+class ImportFile(Base):
+    """One compressed part of an uploaded file. A worker may be on another machine, so files are rows."""
+
+    __tablename__ = "import_files"
+
+    import_id: Mapped[int] = mapped_column(ForeignKey("imports.id", ondelete="CASCADE"), primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    part: Mapped[int] = mapped_column(primary_key=True)
+    data: Mapped[bytes]
+
+
+class Outcome:
+    """A result's headline figures. Jobs hold a copy, so that history is filtered in one table."""
+
+    horizon: Mapped[int | None] = mapped_column(BigInteger)
+    to_sinks: Mapped[float | None]
+    stored: Mapped[float | None]
+    total: Mapped[float | None]
+    remaining: Mapped[float | None]
+    optimal: Mapped[bool | None]
+    reversed_links: Mapped[int | None]
+
+
+class ResultRow(Outcome, Base):
+    """A verified result. Every job with its scenario's `fingerprint` may share it."""
+
+    __tablename__ = "results"
+    __table_args__ = _FRESH_IDS
+
+    id: Mapped[Key]
+    fingerprint: Mapped[str] = mapped_column(index=True)
+    solver: Mapped[str]
+    created_at: Mapped[Created]
+    data: Mapped[Blob]
+
+
+class StorageRow(Base):
+    """What one shelter holds in one result.
+
+    Here and in reversals `result_id` has no foreign key: checking one for each row doubles the cost of
+    saving a city. `results.drop_unused` deletes them with their result.
+    """
+
+    __tablename__ = "storage"
+    __table_args__ = (Index(None, "element", "amount", "result_id"), {"sqlite_with_rowid": False})
+
+    result_id: Mapped[int] = mapped_column(primary_key=True)
+    element: Mapped[str] = mapped_column(_ID)
+    rank: Mapped[int] = mapped_column(primary_key=True)
+    distance: Mapped[int | None] = mapped_column(BigInteger)
+    limit: Mapped[float | None]
+    amount: Mapped[float]
+
+
+class ReversalRow(Base):
+    """One link's turned capacity in one result."""
+
+    __tablename__ = "reversals"
+    __table_args__ = (Index(None, "link", "capacity", "result_id"), {"sqlite_with_rowid": False})
+
+    result_id: Mapped[int] = mapped_column(primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    link: Mapped[str] = mapped_column(_ID)
+    tail: Mapped[str]
+    head: Mapped[str]
+    capacity: Mapped[float]
+    remaining: Mapped[float | None]
+    """None where it is unlimited, as a step of a path system can be."""
+    lanes: Mapped[int | None]
+
+
+class Batch(Base):
+    """A base scenario, without its network. Its jobs hold what they change."""
+
+    __tablename__ = "batches"
+    __table_args__ = _FRESH_IDS
+
+    id: Mapped[Key]
+    name: Mapped[str]
+    network_id: Mapped[int] = mapped_column(ForeignKey("networks.id"), index=True)
+    base: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+    size: Mapped[int]
+    created_at: Mapped[Created]
+    created_by: Mapped[str | None]
+
+    network: Mapped[NetworkRow] = relationship(lazy="raise")
+
+
+class Job(Work, Outcome, Base):
+    """One scenario to solve. `horizon` is the one asked for, or the clearance time once it is found."""
+
+    __tablename__ = "jobs"
+    __table_args__ = (
+        Index(None, "status", "batch_id", "id"),
+        Index(None, "network_id", "id"),
+        Index(None, "batch_id", "id"),
+        _FRESH_IDS,
+    )
+
+    name: Mapped[str]
+    network_id: Mapped[int] = mapped_column(ForeignKey("networks.id"))
+    batch_id: Mapped[int | None] = mapped_column(ForeignKey("batches.id"))
+    scenario: Mapped[dict[str, Any]] = mapped_column(deferred=True)
+    """The keys of the scenario file but `network` and `name`; in a batch, those that differ from its base."""
+    variation: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    """What tells this job from the others of its batch, for people to read."""
+    fingerprint: Mapped[str]
+    objective: Mapped[str]
+    method: Mapped[str]
+    contraflow: Mapped[bool]
+    result_id: Mapped[int | None] = mapped_column(ForeignKey("results.id"), index=True)
+    reused: Mapped[bool] = mapped_column(default=False)
+
+    network: Mapped[NetworkRow] = relationship(lazy="raise")
+
+    @property
+    def problem(self) -> str:
+        """The paper's name for it."""
+        return "MDCF" if self.contraflow else "MDF"
+
+
+class Submission(Base):
+    """An `Idempotency-Key` that was used, with what it made."""
+
+    __tablename__ = "submissions"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    """A hash of the key and of who sent it."""
+    digest: Mapped[str]
+    job_id: Mapped[int | None] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), index=True)
+    batch_id: Mapped[int | None] = mapped_column(ForeignKey("batches.id", ondelete="CASCADE"), index=True)
+
+
+class Worker(Base):
+    """A worker process that has reported in."""
+
+    __tablename__ = "workers"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    host: Mapped[str]
+    pid: Mapped[int]
+    version: Mapped[str]
+    started_at: Mapped[Created]
+    seen_at: Mapped[Created]
+
+
+class User(Base):
+    """An account."""
+
+    __tablename__ = "users"
+    __table_args__ = _FRESH_IDS
+
+    id: Mapped[Key]
+    name: Mapped[str] = mapped_column(unique=True)
+    password_hash: Mapped[str]
+    created_at: Mapped[Created]
+
+
+class Token(Base):
+    """A credential, known only by its hash: an API token, or a browser's session until `expires_at`."""
+
+    __tablename__ = "tokens"
+    __table_args__ = _FRESH_IDS
+
+    id: Mapped[Key]
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    digest: Mapped[str] = mapped_column(unique=True)
+    label: Mapped[str]
+    created_at: Mapped[Created]
+    expires_at: Mapped[datetime | None]
+
+    user: Mapped[User] = relationship(lazy="joined")
+
+
+class LoginAttempt(Base):
+    """A recent login that has not succeeded."""
+
+    __tablename__ = "login_attempts"
+
+    id: Mapped[Key]
+    name: Mapped[str]
+    address: Mapped[str]
+    created_at: Mapped[Created] = mapped_column(index=True)
+
+
+class Secret(Base):
+    """A random value made at the first start."""
+
+    __tablename__ = "secrets"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    value: Mapped[str]

@@ -1,0 +1,1 @@
+"""What the service does. The API and the pages both call these."""

@@ -1,0 +1,18 @@
+"""Loading what a job found."""
+
+from evacflow.result import Result
+from evacflow.scenario import Scenario
+from service.errors import Conflict
+from service.store import jobs, results, rows
+from service.store.tables import Job
+from service.usecases.workspace import Workspace
+
+
+def load(ws: Workspace, job_id: int) -> tuple[Scenario, Result]:
+    """The scenario and the whole result of a job that has succeeded."""
+    with ws.database.read() as session:
+        job = rows.get(session, Job, job_id)
+        if job.result_id is None:
+            reason = f" {job.error}" if job.error else ""
+            raise Conflict(f"Job {job_id} has no result: its status is {job.status}.{reason}")
+        return jobs.scenario(session, job), results.load(session, job.result_id, job.network_id)

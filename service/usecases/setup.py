@@ -1,0 +1,33 @@
+"""Making a database ready for use."""
+
+import secrets
+
+from evacflow.errors import EvacflowError
+from evacflow.readers.network_json import parse_network
+from service.examples import EXAMPLES
+from service.store import accounts, migrate, networks
+from service.store.database import Database
+from service.store.tables import Secret
+
+COOKIE_KEY = "cookies"
+
+
+def prepare(database: Database) -> None:
+    """Migrate. The first time, also store the examples and make the key that signs cookies."""
+    migrate.upgrade(database)
+    with database.write() as session:
+        migrate.take_turns(session)
+        if accounts.secret(session, COOKIE_KEY):
+            return
+        session.add(Secret(name=COOKIE_KEY, value=secrets.token_urlsafe(48)))
+        for example in EXAMPLES:
+            networks.save(session, networks.pack(parse_network(example.build()["network"])), None)
+
+
+def cookie_key(database: Database) -> str:
+    """The key that signs cookies, which every web process shares."""
+    with database.read() as session:
+        key = accounts.secret(session, COOKIE_KEY) if migrate.is_current(database) else None
+    if key is None:
+        raise EvacflowError("the database is not ready for this release; run `evacflow migrate`")
+    return key

@@ -1,0 +1,170 @@
+"""A batch's variations, as changes to its base scenario."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field
+
+from evacflow.errors import InputError, Problem
+from evacflow.scenario import MOST_PROBLEMS, Method, Scenario
+from evacflow.schema import Duration, Id, Spec, Text
+from service import limits
+
+Factor = Annotated[float, Field(gt=0, le=1000)]
+
+
+class GridSpec(Spec):
+    """Values to combine in every way."""
+
+    horizon: list[Duration] = Field([])
+    contraflow: list[bool] = Field([])
+    method: list[Method] = Field([])
+    capacity_factor: list[Factor] = Field([])
+    demand: list[Annotated[float, Field(ge=0, le=1000)]] = Field(
+        [], description='Factors on every population. In "steps" the products are rounded up.'
+    )
+
+
+class LossSpec(Spec):
+    """What to lose, one at a time. A job that loses nothing is added, to compare the others with."""
+
+    links: list[Id] = Field([])
+    shelters: list[Id] = Field([])
+
+
+class BatchSpec(Spec):
+    """A base scenario and its variations. `variations`, `grid` and `lose_each` multiply."""
+
+    name: Text | None = None
+    base: dict[str, Any]
+    variations: list[dict[str, Any]] = Field(
+        [], description="Each replaces some keys of the base, but never its network."
+    )
+    grid: GridSpec = GridSpec()
+    lose_each: LossSpec = LossSpec()
+
+    @property
+    def size(self) -> int:
+        """How many jobs it makes."""
+        losses = len(self.lose_each.links) + len(self.lose_each.shelters)
+        return math.prod(len(values) or 1 for values in [self.variations, *dict(self.grid).values()]) * (
+            losses + 1
+        )
+
+
+class Variation(NamedTuple):
+    """One job of a batch."""
+
+    label: dict[str, Any]
+    changes: dict[str, Any]
+    places: dict[str, str]
+    """For each changed key of the scenario, the field of the request that changed it."""
+
+    def describe(self) -> str:
+        """The label in words."""
+        words = {("contraflow", True): "contraflow", ("contraflow", False): "no contraflow"}
+        return ", ".join(
+            value if key == "variation" else words.get((key, value), f"{key.replace('_', ' ')} {value}")
+            for key, value in self.label.items()
+        )
+
+    def located(self, error: InputError) -> InputError:
+        """An error in this variation's scenario, with its places as the request has them."""
+        problems = []
+        for place, cause in error.problems:
+            key = place.replace("[", ".").partition(".")[0]
+            field = self.places.get(key, f"base.{key}".rstrip("."))
+            within = place.removeprefix(key) if field.endswith(f".{key}") else ""
+            problems.append(Problem(field + within, f"{cause} (in the job with {self.describe()})"))
+        return InputError.of(problems)
+
+
+def refuse_oversize(spec: BatchSpec) -> None:
+    """Refuse a batch that varies nothing, or makes too many jobs."""
+    if not (spec.variations or any(dict(spec.grid).values()) or any(dict(spec.lose_each).values())):
+        raise InputError("grid", "give a grid, a list of variations, or links or shelters to lose")
+    if spec.size > limits.BATCH_JOBS:
+        place = "grid" if any(dict(spec.grid).values()) else "variations" if spec.variations else "lose_each"
+        cause = f"this makes {spec.size:,} jobs, and a batch takes {limits.BATCH_JOBS:,}; split it"
+        raise InputError(place, cause)
+
+
+def listed(spec: BatchSpec) -> list[Variation]:
+    """The explicit variations, or the base alone."""
+    variations = []
+    for at, keys in enumerate(spec.variations):
+        if "network" in keys:
+            raise InputError(f"variations[{at}].network", "a batch has one network; make a batch for each")
+        # Short values become columns of the comparison; a list is told apart by its variation's name.
+        label = {key: value for key, value in keys.items() if isinstance(value, str | int | float)}
+        label = {"variation": str(label.pop("name", "") or f"variation {at + 1}"), **label}
+        variations.append(Variation(label, keys, {key: f"variations[{at}].{key}" for key in keys}))
+    return variations or [Variation({}, {}, {})]
+
+
+def crossed(spec: BatchSpec, start: Variation, scenario: Scenario) -> Iterator[Variation]:
+    """The grid and the losses, applied to one listed variation whose scenario is given."""
+    axes = [list(_axis(key, values, scenario)) for key, values in spec.grid if values]
+    if spec.lose_each.links or spec.lose_each.shelters:
+        axes.append([Variation({}, {}, {}), *_losses(spec.lose_each, scenario)])
+    for steps in product([start], *axes):
+        yield Variation(
+            *({key: part[key] for part in parts for key in part} for parts in zip(*steps, strict=True))
+        )
+
+
+def _axis(key: str, values: Sequence[Any], scenario: Scenario) -> Iterator[Variation]:
+    if key == "horizon" and scenario.objective != "maximum":
+        raise InputError("grid.horizon", f'the objective "{scenario.objective}" takes no horizon')
+    if key == "demand" and all(source.population is None for source in scenario.sources):
+        raise InputError("grid.demand", "no source has a population to scale")
+    for at, value in enumerate(values):
+        changed, new = ("sources", _scaled(scenario, value)) if key == "demand" else (key, value)
+        yield Variation({key: value}, {changed: new}, {changed: f"grid.{key}[{at}]"})
+
+
+def _scaled(scenario: Scenario, factor: float) -> list[object]:
+    def scale(population: float) -> float:
+        exact = round(population * factor, 6)
+        return math.ceil(exact) if scenario.network.units == "steps" else exact
+
+    return [id if size is None else {"id": id, "population": scale(size)} for id, size in scenario.sources]
+
+
+def _losses(losses: LossSpec, scenario: Scenario) -> Iterator[Variation]:
+    for at, link in enumerate(losses.links):
+        closed = [*scenario.closed, link]
+        yield Variation({"lost_link": link}, {"closed": closed}, {"closed": f"lose_each.links[{at}]"})
+    if not losses.shelters:
+        return
+    shelters = _shelter_entries(scenario)
+    unknown = [
+        Problem(f"lose_each.shelters[{at}]", f"{id!r} is not a shelter of the scenario")
+        for at, id in enumerate(losses.shelters)
+        if id not in shelters
+    ]
+    if unknown:
+        raise InputError.of(unknown[:MOST_PROBLEMS])
+    refuse_heavy(len(shelters) * len(losses.shelters))
+    for at, lost in enumerate(losses.shelters):
+        left = [entry for id, entry in shelters.items() if id != lost]
+        yield Variation({"lost_shelter": lost}, {"shelters": left}, {"shelters": f"lose_each.shelters[{at}]"})
+
+
+def _shelter_entries(scenario: Scenario) -> dict[str, object]:
+    if scenario.shelters == "all":
+        taken = {*scenario.sinks, *(source.id for source in scenario.sources)}
+        return {id: id for id in scenario.network.elements.id if id not in taken}
+    return {id: id if room is None else {"id": id, "storage": room} for id, room in scenario.listed_shelters}
+
+
+def refuse_heavy(entries: int) -> None:
+    """Refuse a batch whose jobs name too many places between them."""
+    if entries > limits.BATCH_ENTRIES:
+        cause = (
+            f"its jobs name {entries:,} sources, sinks, shelters and closed links in all, "
+            f"and a batch takes {limits.BATCH_ENTRIES:,}; split it, or list fewer shelters"
+        )
+        raise InputError("base", cause)

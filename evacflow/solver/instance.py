@@ -10,10 +10,13 @@ from evacflow.scenario import Scenario
 UNLIMITED = 2**61
 """The capacity of an element that has none, and the distance of one that cannot be reached."""
 
+LARGEST_AMOUNT = 2**53
+"""Amounts up to this are exact both as 64-bit floats and as integers."""
+
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Amounts here are capacity × ticks. A `cost` is the transit time, kept for priority in the static model."""
+    """Amounts here are capacity × ticks. A `cost` is a transit time that the static model keeps too."""
 
     scenario: Scenario
     ticks: int

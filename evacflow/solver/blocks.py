@@ -1,0 +1,97 @@
+"""Which populations are used up and which shelters fill, found as minimum cuts over time.
+
+Raising a set of terminals closes the sources in it and opens the destinations in it. Call what they then
+gain together f. The most that the first k levels can receive is the least, over all such sets, of
+
+    f + the populations of its sources + the storage of the shelters of those levels that it leaves out.
+
+f is submodular, so the best sets for rising k are nested. A *block* is what one level adds to the set. Every
+terminal in a block is at its limit, except the level's own destination, which receives what is left.
+"""
+
+import numpy as np
+
+from evacflow.arrays import Floats, Ints
+from evacflow.solver.flow import Flow
+from evacflow.solver.terminals import Terminals
+
+
+def targets(flow: Flow, terminals: Terminals, nodes: Ints) -> Floats:
+    """What each of `nodes` gains when it is at its limit."""
+    return np.where(flow.is_source[nodes], -terminals.limit[nodes], terminals.limit[nodes])
+
+
+def tolerance(terminals: Terminals, wanted: Floats) -> float:
+    """An amount that is nothing beside one person and beside `wanted`."""
+    return 1e-9 * terminals.person + 1e-13 * float(np.abs(wanted).sum())
+
+
+def least_set(flow: Flow, terminals: Terminals, nodes: Ints) -> tuple[Ints, Ints]:
+    """Split the bounded `nodes` into those whose raising lowers the cut most, and the others.
+
+    Raising them in any order gives a vector of gains, less targets. No set beats the sum of the negative
+    entries in a mixture of such vectors, and the mixture nearest to zero meets the best set (Fujishige).
+    """
+    if not len(nodes):
+        return nodes, nodes
+    from evacflow.solver.nearest import Nearest  # SciPy loads only where something is bounded.
+
+    wanted = targets(flow, terminals, nodes)
+    # Whole limits make every cut whole, so a gap below 1 is a proof.
+    enough = max(tolerance(terminals, wanted), 0.0 if np.any(wanted % 1) else 0.5)
+    nearest: Nearest[bool] = Nearest(len(nodes))
+    order, least, size = np.arange(len(nodes)), 0.0, 0
+    best, surplus = order, np.empty(len(nodes))
+    while True:
+        surplus[order] = flow.copy().lift(nodes[order]) - wanted[order]
+        cuts = np.cumsum(surplus[order])
+        if cuts.min() < least:
+            least, size, best = cuts.min(), int(cuts.argmin()) + 1, order
+        if not nearest.add(surplus, True) or least - np.minimum(nearest.point, 0).sum() <= enough:
+            return nodes[best[:size]], nodes[best[size:]]
+        order = np.argsort(nearest.point, kind="stable")
+
+
+def least_cut(flow: Flow, terminals: Terminals, destinations: Ints) -> tuple[float, Ints]:
+    """The most that `destinations` can receive together, and the set whose cut proves it. Uses `flow` up."""
+    unbounded = terminals.unbounded(destinations)
+    gained = flow.lift(unbounded).sum()
+    inside, outside = least_set(
+        flow, terminals, terminals.bounded(np.append(destinations, terminals.sources))
+    )
+    at_limits = np.append(inside[flow.is_source[inside] == 1], outside[flow.is_source[outside] == 0])
+    return float(gained + flow.lift(inside).sum() + terminals.limit[at_limits].sum()), np.append(
+        unbounded, inside
+    )
+
+
+def find_blocks(flow: Flow, terminals: Terminals) -> dict[int, Ints]:
+    """The bounded terminals of each block that has any, by level. One past the last level holds the rest."""
+    destinations, blocks = terminals.destinations, {}
+    level_of = np.zeros(len(terminals.limit), np.int64)
+    level_of[destinations] = np.arange(len(destinations))
+    bounded = terminals.bounded(np.append(destinations, terminals.sources))
+
+    def divide(flow: Flow, levels: Ints, above: int, nodes: Ints) -> None:
+        """Share `nodes` among `levels` and `above`. `flow` has all earlier blocks raised, and is used up."""
+        # A shelter that stays full beyond these levels changes nothing at its own.
+        own = destinations[levels]
+        levels = levels[(terminals.limit[own] == np.inf) | np.isin(own, nodes)]
+        if not len(nodes):
+            return
+        if not len(levels):
+            blocks[above] = nodes
+            flow.monitor.report("Finding what fills up", sum(map(len, blocks.values())) / len(bounded))
+            return
+        middle = len(levels) // 2
+        level, later = int(levels[middle]), flow.copy()
+        later.lift(terminals.unbounded(destinations[levels[: middle + 1]]))
+        inside, outside = least_set(later, terminals, nodes[level_of[nodes] <= level])
+        divide(flow, levels[:middle], level, inside)
+        later.lift(inside)
+        divide(later, levels[middle + 1 :], above, np.append(outside, nodes[level_of[nodes] > level]))
+
+    if len(bounded):
+        flow.monitor.report("Finding what fills up", 0)
+        divide(flow.copy(), np.arange(len(destinations)), len(destinations), bounded)
+    return blocks

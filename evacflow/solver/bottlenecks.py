@@ -1,0 +1,55 @@
+"""Cuts as the result shows them: labels on elements, and the terms that rank the bottlenecks."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from evacflow.arrays import Floats, Ints
+from evacflow.certificate import Cut
+from evacflow.result import Bottleneck
+from evacflow.solver.graph import NO_NODE
+from evacflow.solver.problem import Problem
+from evacflow.solver.terminals import limits
+
+
+def cut_of(problem: Problem, shelters: int, labels: Ints, ticks: int) -> Cut:
+    """The cut that the graph's `labels` make."""
+    leave = problem.graph.leave
+    return Cut(shelters, labels[: len(leave)], np.where(leave == NO_NODE, ticks, labels[leave]))
+
+
+def bottlenecks(
+    problem: Problem, cut: Cut, ticks: int, bound: Literal["to_sinks", "total"]
+) -> Iterator[Bottleneck]:
+    """The links, elements and shelters that have a share in the cut, the largest first."""
+    instance, network = problem.instance, problem.instance.scenario.network
+    shelters = problem.ranked[: cut.shelters]
+    full = shelters[cut.arrive[shelters] < ticks]
+    storage = np.zeros(len(network.elements))
+    storage[full] = limits(instance)[full]
+    at_elements = _terms(instance.element_capacity, cut.leave - cut.arrive - instance.element_transit)
+    at_elements[problem.graph.leave == NO_NODE] = 0
+    terms = instance.people(np.concatenate([_link_terms(problem, cut), at_elements, storage]))
+
+    links, elements = len(network.links), len(network.elements)
+    ranked = np.flatnonzero(terms)
+    for at in ranked[np.argsort(-terms[ranked], kind="stable")].tolist():
+        if at < links:
+            yield Bottleneck("link", network.links.id[at], bound, float(terms[at]))
+        else:
+            id = network.elements.id[(at - links) % elements]
+            yield Bottleneck("element" if at < links + elements else "shelter", id, bound, float(terms[at]))
+
+
+def _link_terms(problem: Problem, cut: Cut) -> Floats:
+    """Each link's term, with its twin's."""
+    ways, capacity = problem.ways, problem.instance.link_capacity
+    usable = problem.graph.arcs.capacity[: len(ways)] > 0
+    span = (cut.arrive[ways.arcs.head] - cut.leave[ways.arcs.tail] - ways.arcs.transit) * usable
+    span = np.append(span, 0)  # What a link with no twin finds at NO_WAY.
+    return _terms(capacity, span[ways.own]) + _terms(capacity, span[ways.twin])
+
+
+def _terms(capacity: Ints, span: Ints) -> Floats:
+    return capacity.astype(np.float64) * np.maximum(span, 0)

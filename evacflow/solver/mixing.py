@@ -1,0 +1,77 @@
+"""Mixing orders of one block's terminals, so that each gets just its limit (Schlöter and Skutella).
+
+The highest labels before and after a block do not depend on the order within it, and its changes of rate all
+fall between the two. So each block is mixed by itself, and the blocks' plans add up.
+"""
+
+import numpy as np
+
+from evacflow.arrays import Floats, Ints, Records
+from evacflow.errors import SolverError
+from evacflow.solver.blocks import targets, tolerance
+from evacflow.solver.flow import Flow
+from evacflow.solver.graph import Arcs
+from evacflow.solver.rows import changes_of, merged
+from evacflow.solver.terminals import Terminals
+
+Mixture = list[tuple[Ints, float]]
+"""Orders of terminals, each with its weight."""
+
+_MOST_UNMERGED = 4_000_000
+"""How many changes of rate may pile up before those that coincide are added, to save memory."""
+
+
+def find_mixture(flow: Flow, terminals: Terminals, bounded: Ints, free: Ints, *, last: bool) -> Mixture:
+    """Orders in which `bounded` get their limits on average, and `free` the rest.
+
+    In the `last` block no destination is left to send more to, so there a source may send less.
+    """
+    from evacflow.solver.nearest import Nearest  # SciPy loads only where something is bounded.
+
+    wanted, count = targets(flow, terminals, bounded), len(bounded)
+    enough = tolerance(terminals, wanted)
+    may_keep = flow.is_source[bounded] * last
+    nearest: Nearest[Ints] = Nearest(count)
+    gains = np.zeros(len(terminals.limit))
+    while True:
+        rank = np.argsort(nearest.point, kind="stable")
+        # The free terminals have no target, so they stand where the surplus turns from negative to positive.
+        order = np.insert(bounded[rank], np.count_nonzero(nearest.point <= 0), free)
+        gains[order] = flow.copy().lift(order)
+        nearer = nearest.add(gains[bounded] - wanted, order)
+        while (spare := nearest.point * may_keep).max() > enough and nearest.add(_less(spare), None):
+            nearer = True
+        if np.abs(nearest.point).max() <= enough or not nearer:
+            break
+    if np.abs(nearest.point).max() > 200 * enough:
+        raise SolverError("the limits and capacities differ too much in size for an exact plan to be found")
+    return nearest.mixture()
+
+
+def _less(spare: Floats) -> Floats:
+    """The ray that lowers the largest entry."""
+    return -(np.arange(len(spare)) == spare.argmax()).astype(np.float64)
+
+
+def lift_mixture(flow: Flow, arcs: Arcs, mixture: Mixture, changes: list[Records]) -> Floats:
+    """Raise a block in `flow`, append the mixed plan to `changes`, and return each node's gain."""
+    count, gains = len(arcs.tail), np.zeros(len(flow.is_source))
+    before, first = flow.copy(), len(changes)
+    room = _MOST_UNMERGED
+    for at, (order, weight) in enumerate(mixture):
+        raised, plan = before.copy() if at else flow, list[Records]()
+        gains[order] += weight * raised.lift(order, plan)
+        if at:
+            # Orders may end in different static flows of equal cost. The next block starts from the first.
+            shift = rates - raised.rates(count)
+            moved = np.flatnonzero(shift)
+            plan.append(changes_of(moved, labels[arcs.tail[moved]], shift[moved]))
+        else:
+            labels, rates = flow.highest_labels(), flow.rates(count)
+        for part in plan:
+            part["rate"] *= weight
+            room -= len(part)
+        changes += plan
+        if room < 0:
+            changes[first:], room = [merged(changes[first:], count)], _MOST_UNMERGED
+    return gains

@@ -1,0 +1,71 @@
+"""The point nearest to zero among the mixtures of some points (Wolfe's minimum-norm method)."""
+
+from typing import Generic, TypeVar
+
+import numpy as np
+from scipy.linalg import qr_delete, qr_insert
+from scipy.linalg.lapack import dtrtrs
+
+from evacflow.arrays import Floats
+
+Tag = TypeVar("Tag")
+
+
+class Nearest(Generic[Tag]):
+    """Keeps only the points that the nearest mixture uses, each with its tag.
+
+    A ray is a point that may be added in any quantity. It is solved as non-negative least squares, with one
+    more coordinate that draws the other points' weights towards a sum of 1, on an updated QR factorisation.
+    """
+
+    def __init__(self, size: int) -> None:
+        self._q, self._r = np.eye(size + 1, order="F"), np.empty((size + 1, 0), order="F")
+        self._weights = np.empty(0)
+        self._tags: list[Tag | None] = []
+        self._scale = 0.0
+        self.point: Floats = np.zeros(size)
+
+    def add(self, point: Floats, tag: Tag | None) -> bool:
+        """Offer a point, or a ray if it has no tag. Returns whether that brought the mixture nearer."""
+        self._scale = self._scale or max(1.0, float(np.abs(point).max()))
+        column = np.append(point, 0 if tag is None else self._scale)
+        used = len(self._tags)
+        across = column @ self._q[:, used:]
+        wanted = self._q[-1, used:]
+        if across @ wanted <= 1e-14 * np.linalg.norm(column) * np.linalg.norm(wanted):
+            return False
+        self._q, self._r = qr_insert(
+            self._q, self._r, column, used, "col", overwrite_qru=True, check_finite=False
+        )
+        self._weights = np.append(self._weights, 0)
+        self._tags.append(tag)
+        self._settle()
+        used = len(self._tags)
+        # Read from the factor's spare columns, the point keeps its direction even when it is tiny.
+        self.point = -self._scale * (self._q[:-1, used:] @ self._q[-1, used:]) / self._total()
+        return True
+
+    def mixture(self) -> list[tuple[Tag, float]]:
+        """The tags of the points in use, with weights that sum to 1."""
+        weights = (self._weights / self._total()).tolist()
+        return [(tag, weight) for tag, weight in zip(self._tags, weights, strict=True) if tag is not None]
+
+    def _total(self) -> float:
+        return float(self._weights[[tag is not None for tag in self._tags]].sum())
+
+    def _settle(self) -> None:
+        """Move towards the best weights, dropping each point whose weight reaches zero on the way."""
+        while True:
+            used = len(self._tags)
+            best, _ = dtrtrs(self._r[:used], self._scale * self._q[-1, :used])
+            falling = np.flatnonzero(best <= 0)
+            if not len(falling):
+                self._weights = best
+                return
+            shares = self._weights[falling] / np.maximum(self._weights[falling] - best[falling], 1e-300)
+            dropped = int(falling[shares.argmin()])
+            self._weights = np.delete(self._weights + shares.min() * (best - self._weights), dropped)
+            self._q, self._r = qr_delete(
+                self._q, self._r, dropped, 1, "col", overwrite_qr=True, check_finite=False
+            )
+            del self._tags[dropped]

@@ -1,0 +1,40 @@
+"""The solver's front door: it picks the method."""
+
+from dataclasses import replace
+
+from evacflow.jit import always_compile
+from evacflow.monitor import Monitor
+from evacflow.network import Elements, Links, Network
+from evacflow.result import Result
+from evacflow.scenario import Scenario, Source
+from evacflow.solver.assemble import assemble
+from evacflow.solver.check import check_instance
+from evacflow.solver.exact import solve_exact
+from evacflow.solver.instance import Instance
+
+
+def solve(scenario: Scenario, monitor: Monitor | None = None) -> Result:
+    """The plan for `scenario`. A `monitor` is told the progress, and can stop the work from any thread."""
+    instance, monitor = Instance.of(scenario), monitor or Monitor()
+    check_instance(instance)
+    # Imported here so that a link network never waits for the path systems' LP solver to load.
+    if scenario.network.paths:
+        from evacflow.solver.paths.solve import solve_paths
+
+        return solve_paths(instance, monitor)
+    if scenario.method == "repeated":
+        from evacflow.solver.repeated.links import solve_repeated
+
+        return solve_repeated(instance, monitor)
+    return assemble(*solve_exact(instance, monitor))
+
+
+def warm_up() -> list[tuple[Scenario, Result]]:
+    """Compile the kernels now, by solving small scenarios that need them all. Returns what was solved."""
+    always_compile()
+    # People cross between a and b, in no time, one way early and the other way late.
+    links = Links.of([0, 0, 1, 2, 2, 1], [1, 2, 2, 1, 3, 4], [2, 2, 2, 2, 2, 1], [1, 3, 0, 0, 1, 5])
+    network = Network("steps", Elements.of(["s", "a", "b", "t", "c"]), links)
+    plain = Scenario(network, (Source("s"),), ("t",), horizon=12)
+    scenarios = [plain, replace(plain, sources=(Source("s", 25),), contraflow=True)]
+    return [(scenario, solve(scenario)) for scenario in scenarios]

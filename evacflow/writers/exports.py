@@ -60,7 +60,7 @@ def find_export(scenario: Scenario, name: str) -> Export:
 
 
 def export_named(file_name: str) -> str:
-    """The export that a file's name asks for: "harbour-storage.csv" is "storage.csv". Else the name itself."""
+    """The export that a file's name asks for, such as "storage.csv" for "harbour-storage.csv", if any."""
     folded = file_name.casefold()
     if folded.endswith(".xlsx"):
         return "result.xlsx"

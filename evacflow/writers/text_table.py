@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
-    """Aligned lines. A title that starts with ">" puts its column on the right; empty columns are left out."""
+    """Aligned lines. A title that starts with ">" aligns its column right. Empty columns are left out."""
     cells = [[printable(cell) for cell in row] for row in rows]
     columns = []
     for at, title in enumerate(header):

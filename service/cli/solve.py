@@ -47,10 +47,9 @@ def solve(
     """Solve a scenario file, verify the plan, and print it."""
     try:
         output = _watched(lambda monitor: _run(scenario, as_json, timetable, files, folder, monitor))
-        stdout = click.get_binary_stream("stdout")
-        stdout.writelines(output)
+        sys.stdout.buffer.writelines(output)
         # Flushing here lets click see a closed pipe, which it ends quietly.
-        stdout.flush()
+        sys.stdout.buffer.flush()
     except KeyboardInterrupt:
         click.echo("evacflow: stopped", err=True)
         sys.exit(INTERRUPTED)

@@ -15,8 +15,10 @@ from evacflow.solver.terminals import limits
 
 def cut_of(problem: Problem, shelters: int, labels: Ints, ticks: int) -> Cut:
     """The cut that the graph's `labels` make."""
-    leave = problem.graph.leave
-    return Cut(shelters, labels[: len(leave)], np.where(leave == NO_NODE, ticks, labels[leave]))
+    node = problem.graph.leave
+    arrive = labels[: len(node)]
+    # Nobody leaves before arriving. Saying so costs nothing, and covers the loops that the graph leaves out.
+    return Cut(shelters, arrive, np.where(node == NO_NODE, ticks, np.maximum(labels[node], arrive)))
 
 
 def bottlenecks(

@@ -76,21 +76,10 @@ def _settle(problem: Problem, lanes: Lanes, optimum: Optimum, ticks: int, shelte
     ways, capacity = problem.ways, problem.instance.link_capacity
     quickest = problem.instance.scenario.objective == "quickest" and shelters is None
     allowed, reserve = Split(capacity, capacity), None
-    rounds = 0
     while True:
         peaks = _peaks(problem, optimum)
         used, held = lanes.grant(allowed, *lanes.own_first(allowed, peaks))
         contested = np.isin(ways.road, ways.road[held < peaks])
-        if DEBUG:
-            print(
-                rounds,
-                ticks,
-                shelters,
-                (held < peaks).sum(),
-                optimum.gains[problem.graph.safety] / 3600,
-                optimum.gains[optimum.gains > 0].sum() / 3600,
-            )
-        rounds += 1
         if not contested.any():
             return Plan(ticks, optimum, used)
         if reserve is None:
@@ -106,9 +95,6 @@ def _settle(problem: Problem, lanes: Lanes, optimum: Optimum, ticks: int, shelte
         if quickest:
             ticks = problem.clearance(arcs, ticks).ticks
         optimum = problem.maximise(arcs, ticks, shelters)
-
-
-DEBUG = False
 
 
 def _reserve(problem: Problem, lanes: Lanes, ticks: int) -> Ints:

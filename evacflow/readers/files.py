@@ -54,6 +54,11 @@ class InputFile(NamedTuple):
 FileSource: TypeAlias = str | os.PathLike[str] | InputFile
 
 
+def is_pbf(file: InputFile) -> bool:
+    """Whether the file starts as an OpenStreetMap extract in PBF does."""
+    return b"OSMHeader" in file.data[:30]
+
+
 def is_workbook(file: InputFile) -> bool:
     """Whether the file is an XLSX workbook, which is a ZIP archive to look at."""
     return file.data.startswith(b"PK") and b"xl/workbook.xml" in file.data and not _holds_workbook(file)

@@ -1,17 +1,28 @@
-"""The front door for network files: tell the format, and hand the files to its reader."""
+"""The front door for network files: gather them, tell the format, and hand them to its reader."""
 
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
+from evacflow.errors import InputError, suggestion
 from evacflow.monitor import Monitor
 from evacflow.network import Network
-from evacflow.readers.files import MOST_BYTES, FileSource, Gatherer
+from evacflow.readers import gmns
+from evacflow.readers.contents import Contents
+from evacflow.readers.files import MOST_BYTES, FileSource, Gatherer, InputFile, listed
+from evacflow.readers.geojson import read_geojson
+from evacflow.readers.link_table import element_table, holds_links, holds_paths, read_tables
 from evacflow.readers.network_json import parse_network
-from evacflow.readers.options import ImportOptions
-from evacflow.readers.reading import Reading
-from evacflow.readers.text import json_of, opening
-from evacflow.readers.tntp import read_tntp
+from evacflow.readers.options import Format, ImportOptions, merged
+from evacflow.readers.reading import NetworkReading, Reading, some
+from evacflow.readers.roads.audit import audit
+from evacflow.readers.roads.elements import PREFIX
+from evacflow.readers.roads.pieces import with_pieces_checked
+from evacflow.readers.scenario_json import written_network
+from evacflow.readers.tables.headers import ELEMENTS, LINKS, PATHS
+from evacflow.readers.tntp import read_tntp, read_tntp_nodes
 from evacflow.report import ImportReport
-from evacflow.schema import validated
 
 
 def read_network(
@@ -22,14 +33,165 @@ def read_network(
     **more_options: object,
 ) -> Network:
     """The network in some files, folders or archives, with its `report`. Keywords are `ImportOptions`."""
-    given = options.model_dump(exclude_unset=True) if options else {}
-    reading = Reading(validated(ImportOptions, given | more_options), monitor or Monitor())
-    found = Gatherer(most_bytes).gather(files)
-    if opening(found[0]).startswith("{"):
-        data = json_of(found[0], reading)
-        format, network = "json", parse_network(data.get("network", data))
+    reading = replace(network_reading(options, more_options, monitor), most_bytes=most_bytes)
+    reading.monitor.report("Opening the files", 0)
+    found = Gatherer(most_bytes).gather([*files, *_companions(files)])
+    if not found:
+        named = files[0].name if files and isinstance(files[0], InputFile) else str(files[0]) if files else ""
+        raise InputError(named, "there is no file to read")
+    relevant = _without_gmns_extras(found)
+    contents = Contents.of(relevant, reading, reading.options.format)
+    format, main, network = _read(contents, relevant, reading)
+    skipped = [file.name for file in found if file.name in contents.unread or file not in relevant]
+    reading.note("dropped", f"Files that hold no roads: {some(skipped, 8)}.", len(skipped))
+    used = [file.name for file in found if file.name not in skipped]
+    return finished(network, format, used, _title(main, files), reading)
+
+
+def network_reading(
+    options: ImportOptions | None, more_options: Mapping[str, object], monitor: Monitor | None
+) -> NetworkReading:
+    """The start of an import."""
+    chosen = merged(ImportOptions, options, more_options)
+    known = [*LINKS, *PATHS, *(PREFIX + field for field in ELEMENTS)]
+    for key in chosen.columns:
+        if key not in known:
+            raise InputError(f"columns.{key}", f"unknown key{suggestion(key, known)}")
+    return Reading(chosen, monitor or Monitor())
+
+
+def finished(network: Network, format: str, files: list[str], title: str, reading: NetworkReading) -> Network:
+    """The end of an import: the network with its pieces checked, its name and its report."""
+    reading.monitor.report("Checking the network", 0)
+    network = with_pieces_checked(network, reading)
+    sizes = len(network.elements), len(network.links)
+    report = ImportReport(format, tuple(files), *sizes, tuple(reading.notes))
+    reading.monitor.report("Checking the network", 1)
+    return replace(network, name=reading.options.name or network.name or title, report=report)
+
+
+def _read(contents: Contents, files: list[InputFile], reading: NetworkReading) -> tuple[Format, str, Network]:
+    format, main = _main_file(contents, files, reading)
+    points = [layer for layer in contents.layers if not layer.has_lines]
+    tables = contents.tables + [layer.spots(("Point",)) for layer in points]
+    crs = contents.crs or next((layer.crs for layer in points), None)
+    if format == "table":
+        format, network = read_tables(tables, crs, reading)
+        return format, main, network
+    nodes = None
+    if format == "tntp" and contents.tntp_nodes:
+        nodes, crs = read_tntp_nodes(contents.tntp_nodes[0], reading), contents.crs
+    elif format in ("tntp", "geojson"):
+        nodes = element_table([table for table in tables if not holds_links(table, reading)], reading)
+    for table in tables:
+        if table is not nodes:
+            reading.warn("dropped", f"{table.name} was not used.")
+    if format == "tntp":
+        return format, main, read_tntp(contents.tntp[0], nodes, crs, reading)
+    if format == "geojson":
+        layer = next(layer for layer in contents.layers if layer.has_lines)
+        return format, main, read_geojson(layer, nodes, reading)
+    if format == "osm":
+        from evacflow.readers.osm import read_osm
+
+        return format, main, read_osm(contents.osm[0], reading)
+    if format == "graphml":
+        from evacflow.readers.graphml import read_graphml
+
+        return format, main, read_graphml(contents.graphml[0], reading)
+    return format, main, _from_json(main, dict(contents.json)[main], reading)
+
+
+def _main_file(contents: Contents, files: list[InputFile], reading: NetworkReading) -> tuple[Format, str]:
+    """The format and the name of the one file that holds the roads."""
+    tables = [
+        table for table in contents.tables if holds_links(table, reading) or holds_paths(table, reading)
+    ]
+    written = [name for name, data in contents.json if isinstance(data, dict) and _is_network(data)]
+    names: dict[Format, list[str]] = {
+        "tntp": [file.name for file in contents.tntp],
+        "osm": [file.name for file in contents.osm],
+        "graphml": [file.name for file in contents.graphml],
+        "geojson": [layer.name for layer in contents.layers if layer.has_lines],
+        "json": written,
+        "table": [table.name for table in tables[:1]],
+    }
+    chosen = "table" if reading.options.format == "gmns" else reading.options.format
+    found = [(format, name) for format, each in names.items() for name in each if chosen in (None, format)]
+    if len(found) > 1:
+        way = "give only one" if found[0][0] == found[1][0] else "give only one, or set the option format"
+        raise InputError(found[0][1], f"{found[1][1]} holds a network too; {way}")
+    # Whatever comes nearest is read, so that its own reader says what it lacks.
+    found += [("table", table.name) for table in contents.tables if chosen in (None, "table")]
+    found += [("json", name) for name, _ in contents.json if chosen in (None, "json")]
+    if not found:
+        raise contents.refusal(
+            files, f"network in the format {chosen}" if chosen else "roads, links or paths"
+        )
+    return found[0]
+
+
+def _is_network(data: dict[str, object]) -> bool:
+    inner = data.get("network", data)
+    return isinstance(inner, dict) and ("links" in inner or "paths" in inner)
+
+
+def _from_json(name: str, data: object, reading: NetworkReading) -> Network:
+    """A network written out, alone or in a scenario."""
+    try:
+        inner = data.get("network") if isinstance(data, dict) else None
+        network = written_network(inner) if isinstance(inner, dict) else parse_network(data)
+    except InputError as error:
+        raise InputError.of(
+            [problem._replace(place=f"{name}, {problem.place}".rstrip(", ")) for problem in error.problems]
+        ) from None
+    reading.note("units", f"Units are {network.units}, as the file says.")
+    given = reading.options.model_dump(exclude_defaults=True)
+    idle = [option for option in given if option not in ("name", "format", "encoding", "largest_piece")]
+    reading.warn(
+        "read",
+        f"A network in JSON is taken as it is, so these options did nothing: {some(idle, 9)}.",
+        len(idle),
+    )
+    audit(network, None, None, reading)
+    return network
+
+
+def _companions(sources: Sequence[FileSource]) -> list[Path]:
+    """The files that belong with a lone TNTP or GMNS link file on disk, and lie beside it."""
+    if len(sources) != 1 or isinstance(sources[0], InputFile):
+        return []
+    path = Path(sources[0])
+    if city := re.fullmatch(r"(?i)(.+)[_-]net(?:work)?(.*)\.(?:tntp|txt)", path.name):
+        pattern = rf"{re.escape(city[1])}[_-]nodes?{re.escape(city[2])}\.(tntp|txt|geojson|csv)"
+    elif path.name.casefold() == "link.csv":
+        pattern = r"(node|config|geometry)\.csv"
     else:
-        format, network = "tntp", read_tntp(found, reading)
-    names = tuple(file.name for file in found)
-    report = ImportReport(format, names, len(network.elements), len(network.links), tuple(reading.notes))
-    return replace(network, name=reading.options.name or network.name or found[0].stem, report=report)
+        return []
+    try:
+        beside = [other for other in listed(path.parent) if re.fullmatch(pattern, other.name, re.IGNORECASE)]
+    except InputError:
+        return []
+    return sorted(beside, key=lambda other: other.suffix != ".tntp")[:1] if city else beside
+
+
+def _without_gmns_extras(files: list[InputFile]) -> list[InputFile]:
+    """A GMNS folder has many more tables, and some of them look like links."""
+    if not {"link", "node"} <= {file.stem.casefold() for file in files if file.suffix == ".csv"}:
+        return files
+    tables = (file for file in files if file.suffix == ".csv" and gmns.TABLE_NAMES.fullmatch(file.stem))
+    return [*tables, *(file for file in files if file.suffix == ".prj")]
+
+
+def _title(main: str, sources: Sequence[FileSource]) -> str:
+    """The name of the main file, or of its archive or folder where that is just `link`."""
+    path = main.partition(", sheet ")[0]
+    stem = re.sub(r"(?i)[_-]net$", "", InputFile(path, b"").stem)
+    if not gmns.TABLE_NAMES.fullmatch(stem):
+        return stem
+    if "/" in path:
+        return InputFile(path.rpartition("/")[0], b"").stem
+    if isinstance(sources[0], InputFile):
+        return stem
+    first = Path(sources[0]).absolute()
+    return (first if first.is_dir() else first.parent).name or stem

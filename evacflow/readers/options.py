@@ -1,14 +1,14 @@
 """The options of an import, shared by the library, the command, the API and the upload page."""
 
 import codecs
-from collections.abc import Callable
-from typing import Annotated, Literal
+from collections.abc import Callable, Mapping
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from evacflow.network import Units
 from evacflow.readers.units import LENGTH, SPEED, TIME, Measure
-from evacflow.schema import Text
+from evacflow.schema import Text, validated
 
 Format = Literal["json", "tntp", "gmns", "table", "osm", "graphml", "geojson"]
 
@@ -37,7 +37,7 @@ Words = Annotated[list[Text], BeforeValidator(_listed, json_schema_input_type=li
 
 
 class _Options(BaseModel):
-    """Text is taken for numbers and switches, and an empty field is an absent one, so that a form can fill it."""
+    """A form can fill these: text is taken for numbers and switches, and an empty field is absent."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True, frozen=True)
 
@@ -122,6 +122,17 @@ class PlaceOptions(FileOptions):
     """How to read a list of sources, sinks or shelters."""
 
     far: float = Field(250, ge=0, description="Warn of a point more than this many metres from its junction.")
+    within: float | None = Field(
+        None, ge=0, description="Leave out points more than this many metres from every junction."
+    )
     missing: float | None = Field(
         None, ge=0, le=1e15, description="The population or storage of a row that gives no usable figure."
     )
+
+
+Options = TypeVar("Options", bound=FileOptions)
+
+
+def merged(kind: type[Options], options: Options | None, keywords: Mapping[str, object]) -> Options:
+    """Some options with keywords laid over them."""
+    return validated(kind, (options.model_dump(exclude_unset=True) if options else {}) | dict(keywords))

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Generic, TypeAlias, TypeVar
 
 from evacflow.monitor import Monitor
+from evacflow.readers.files import MOST_BYTES
 from evacflow.readers.options import FileOptions, ImportOptions
 from evacflow.report import Note, Topic
 
@@ -18,6 +19,7 @@ class Reading(Generic[Options]):
 
     options: Options
     monitor: Monitor = field(default_factory=Monitor)
+    most_bytes: int = MOST_BYTES
     notes: list[Note] = field(default_factory=list)
 
     def note(self, topic: Topic, message: str, number: int | None = None, option: str | None = None) -> None:

@@ -1,33 +1,83 @@
 """Scenario files, and the files that they name."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 from evacflow.errors import InputError
 from evacflow.monitor import Monitor
 from evacflow.network import Network
 from evacflow.readers.files import Gatherer
-from evacflow.readers.network_file import read_network
-from evacflow.readers.options import FileOptions, ImportOptions
+from evacflow.readers.options import FileOptions, ImportOptions, PlaceOptions
 from evacflow.readers.reading import Reading
 from evacflow.readers.scenario_json import parse_scenario, written_network
 from evacflow.readers.text import json_of
+from evacflow.report import ImportReport
 from evacflow.scenario import Scenario
 from evacflow.schema import validated
+
+_ROLES: Final = ("sources", "sinks", "shelters")
 
 
 def load(path: str | os.PathLike[str], *, monitor: Monitor | None = None) -> Scenario:
     """The scenario in a JSON file. The files that it names are found relative to it."""
-    data = json_of(Gatherer().read(Path(path)), Reading(FileOptions.model_construct()))
+    data = read_json(path)
+    if not isinstance(data, dict):
+        raise InputError(
+            Path(path).name, "a scenario is a JSON object, with keys such as network and sources"
+        )
+    data, network = follow_files(data, Path(path).parent, monitor)
+    return parse_scenario(data, lambda spec: network or written_network(spec))
 
-    def network(spec: dict[str, Any]) -> Network:
-        if "file" not in spec:
-            return written_network(spec)
-        paths, options = _paths_and_options(spec, Path(path).parent, "network")
-        return read_network(*paths, options=validated(ImportOptions, options, "network"), monitor=monitor)
 
-    return parse_scenario(data, network)
+def read_json(path: str | os.PathLike[str]) -> object:
+    """A JSON file, decoded."""
+    return json_of(Gatherer().read(Path(path)), Reading(FileOptions.model_construct()))
+
+
+def follow_files(
+    data: dict[str, Any], folder: Path, monitor: Monitor | None = None
+) -> tuple[dict[str, Any], Network | None]:
+    """A scenario's keys with lists in place of files of places, and its network if a file was read."""
+    spec, network = data.get("network"), None
+    if isinstance(spec, dict) and "file" in spec:
+        # The file readers load only when needed, which keeps a small solve quick to start.
+        from evacflow.readers.network_file import read_network
+
+        paths, options = _paths_and_options(spec, folder, "network")
+        network = read_network(*paths, options=validated(ImportOptions, options, "network"), monitor=monitor)
+    if isinstance(spec, dict) and any(_names_file(data.get(role)) for role in _ROLES):
+        return _with_places(data, network or written_network(spec), folder)
+    return data, network
+
+
+def _names_file(value: object) -> bool:
+    return isinstance(value, dict) and "file" in value
+
+
+def _with_places(data: dict[str, Any], network: Network, folder: Path) -> tuple[dict[str, Any], Network]:
+    """The scenario with its lists of places read, and the network with their notes in its report."""
+    from evacflow.readers.places import read_places
+
+    data = dict(data)
+    report = network.report or ImportReport("json", (), len(network.elements), len(network.links))
+    for role in _ROLES:
+        if not _names_file(data.get(role)):
+            continue
+        paths, options = _paths_and_options(data[role], folder, role)
+        if len(paths) > 1:
+            raise InputError(f"{role}.file", "must be one path")
+        entries = [entry for other in _ROLES if isinstance(data.get(other), list) for entry in data[other]]
+        taken = {str(entry.get("id") if isinstance(entry, dict) else entry) for entry in entries}
+        places = read_places(
+            paths[0], network, role, taken=taken, options=validated(PlaceOptions, options, role)
+        )
+        data[role] = places.data()
+        report = replace(
+            report, files=report.files + places.report.files, notes=report.notes + places.report.notes
+        )
+    return data, replace(network, report=report)
 
 
 def _paths_and_options(spec: dict[str, Any], folder: Path, key: str) -> tuple[list[Path], dict[str, Any]]:

@@ -121,3 +121,19 @@ def _json_fault(error: json.JSONDecodeError) -> str:
     if after[0] in "'“”„‘":
         return 'text needs straight double quotes (")'
     return f"{error.msg[0].lower()}{error.msg[1:]}, but found {quoted(after.splitlines()[0][:20])}"
+
+
+def xml_text(file: InputFile, reading: AnyReading) -> str:
+    """An XML file's text without its declaration, which may name an encoding that it was saved out of."""
+    named = re.match(r"""<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""", opening(file))
+    legacy = named and re.fullmatch(
+        r"(?i)iso-8859-(\d|1[0345])|(windows-|cp)125\d|latin-?1|shift_jis|gbk", named[1]
+    )
+    try:
+        declared = codecs.lookup(named[1]).name if named and legacy else None
+    except LookupError:
+        declared = None
+    text = decoded(file, reading, declared)
+    if "<!ENTITY" in text:
+        raise InputError(file.name, "XML entities are not allowed")
+    return re.sub(r"\A\s*<\?xml[^>]*>", "", text, count=1)

@@ -1,0 +1,118 @@
+"""Telling what each file of an import holds, by its content."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from evacflow.errors import InputError
+from evacflow.readers.files import InputFile, is_pbf, is_workbook
+from evacflow.readers.geojson import Layer, is_geojson
+from evacflow.readers.reading import AnyReading
+from evacflow.readers.tables.delimited import read_delimited
+from evacflow.readers.tables.table import Table
+from evacflow.readers.text import decoded, json_of, opening
+
+_TO_GEOJSON = "export the layer as GeoJSON, as QGIS and ogr2ogr can"
+_ADVICE = {
+    **dict.fromkeys((".shp", ".dbf", ".shx", ".gpkg", ".kml", ".kmz", ".gdb", ".fgb", ".gpx"), _TO_GEOJSON),
+    **dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers", ".parquet"), "save it as XLSX or CSV"),
+}
+_DOCUMENTS = (
+    ".md",
+    ".pdf",
+    ".png",
+    ".jpg",
+    ".html",
+    ".docx",
+    ".py",
+    ".ipynb",
+    ".yml",
+    ".yaml",
+    ".qgz",
+    ".cpg",
+)
+_TABLES = (".csv", ".tsv", ".tab")
+
+
+@dataclass
+class Contents:
+    """The files by kind. `unread` says why each of the others is of no use."""
+
+    tntp: list[InputFile] = field(default_factory=list)
+    tntp_nodes: list[InputFile] = field(default_factory=list)
+    osm: list[InputFile] = field(default_factory=list)
+    graphml: list[InputFile] = field(default_factory=list)
+    json: list[tuple[str, Any]] = field(default_factory=list)
+    layers: list[Layer] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    crs: str | None = None
+    unread: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, files: Sequence[InputFile], reading: AnyReading, format: str | None = None) -> "Contents":
+        """Sort the files. Tables and JSON are read on the way. `format` settles what a lone file is."""
+        contents = cls()
+        for file in files:
+            if len(files) == 1 and format in ("tntp", "osm", "graphml") and file.data:
+                getattr(contents, format).append(file)
+            else:
+                contents._add(file, reading, alone=len(files) == 1)
+        return contents
+
+    def _add(self, file: InputFile, reading: AnyReading, *, alone: bool) -> None:
+        start = opening(file)
+        root = re.search(r"<(?![?!])(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?-->", "", start))
+        if not start.strip():
+            self.unread[file.name] = "the file is empty"
+        elif is_workbook(file):
+            from evacflow.readers.tables.workbook import read_workbook
+
+            self.tables += read_workbook(file, reading).values()
+        elif file.suffix in _ADVICE:
+            self.unread[file.name] = f"{file.suffix} files are not read; {_ADVICE[file.suffix]}"
+        elif file.suffix == ".prj":
+            self.crs = decoded(file, reading).strip()
+        elif is_pbf(file) or (start[0] == "<" and root and root[1] == "osm"):
+            self.osm.append(file)
+        elif start[0] == "<" and root and root[1] == "graphml":
+            self.graphml.append(file)
+        elif file.suffix in _DOCUMENTS or (not alone and re.match(r"(?i)readme|licen[cs]e", file.stem)):
+            self.unread[file.name] = "it holds no network"
+        elif file.suffix == ".tntp" or re.search(r"(?im)^\s*<(NUMBER OF \w+|END OF METADATA)>", start):
+            self._add_tntp(file, start, alone=alone)
+        elif file.suffix in (".json", ".geojson") or (start[0] == "{" and file.suffix not in _TABLES):
+            data = json_of(file, reading)
+            if is_geojson(data):
+                self.layers.append(Layer.of(file.name, data))
+            else:
+                self.json.append((file.name, data))
+        elif "\x00" in start.rstrip("\x00") or (start[0] == "<" and file.suffix not in _TABLES):
+            self.unread[file.name] = "it is damaged, or not in a format that evacflow reads"
+        else:
+            self.tables.append(read_delimited(file, reading))
+
+    def _add_tntp(self, file: InputFile, start: str, *, alone: bool) -> None:
+        row = re.search(r"(?m)^[ \t]*\d[^\r\n]*", start)
+        values = len(row[0].replace(";", " ").split()) if row else 0
+        if re.search(r"(?im)<TOTAL OD FLOW>|^\s*Origin\s+\d", start):
+            self.unread[file.name] = "it is a table of trips; the network is in the _net file"
+        elif re.search(r"(?i)_(flows?|tolls?)$", file.stem) or re.search(
+            r"(?i)\bVolume\s+(Capacity\s+)?Cost", start
+        ):
+            self.unread[file.name] = "it is a table of flows or tolls; the network is in the _net file"
+        elif re.search(r"(?i)<NUMBER OF LINKS>", start):
+            self.tntp.append(file)
+        elif re.search(r"(?i)node", file.stem) or 0 < values < 5:
+            self.tntp_nodes.append(file)
+            if alone:
+                self.unread[file.name] = "it has only the nodes; give the _net file with it"
+        else:
+            self.tntp.append(file)
+
+    def refusal(self, files: Sequence[InputFile], wanted: str) -> InputError:
+        """The error for files in which nothing of the `wanted` kind was found."""
+        advised = sorted(self.unread.items(), key=lambda entry: "files are not read" not in entry[1])
+        if advised:
+            return InputError(*advised[0])
+        return InputError(", ".join(file.name for file in files[:3]), f"found no {wanted}")

@@ -1,0 +1,1 @@
+"""The steps that turn the roads of any format into a network."""

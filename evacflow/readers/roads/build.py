@@ -1,0 +1,167 @@
+"""The last step of every road format: from records and their layout to a network."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from evacflow.arrays import Floats
+from evacflow.errors import InputError
+from evacflow.network import Links, Network, Shapes, Units
+from evacflow.readers.reading import NetworkReading, counted, some
+from evacflow.readers.roads import lines, osm_tags
+from evacflow.readers.roads.audit import audit
+from evacflow.readers.roads.capacities import connectors, lanes_and_capacity
+from evacflow.readers.roads.conventions import Conventions
+from evacflow.readers.roads.coordinates import PLANE, located
+from evacflow.readers.roads.directions import directions
+from evacflow.readers.roads.elements import whole_numbers
+from evacflow.readers.roads.layout import Layout
+from evacflow.readers.roads.pieces import part_of
+from evacflow.readers.roads.roads import Roads
+from evacflow.readers.roads.scales import Ground
+from evacflow.readers.roads.times import travel_times
+from evacflow.readers.tables.fields import Fields
+from evacflow.readers.units import LENGTH
+
+
+def build(
+    fields: Fields,
+    layout: Layout,
+    conventions: Conventions,
+    reading: NetworkReading,
+    units: Units = "seconds",
+) -> Network:
+    """The network of the roads in `layout`, whose records are the rows of `fields`."""
+    reading.monitor.report("Building the network", 0)
+    crs = conventions.crs or (PLANE if units == "steps" else None)
+    layout, geographic = _placed(layout, crs, fields.table.name, reading)
+    ways = directions(fields, layout, conventions, reading)
+    if not len(ways.road):
+        raise InputError(fields.table.name, "every road in it is closed")
+    roads = Roads(fields, layout.record[ways.road], layout.share[ways.road], ways, reading.options)
+    tail = np.where(ways.turned, layout.head[ways.road], layout.tail[ways.road])
+    head = np.where(ways.turned, layout.tail[ways.road], layout.head[ways.road])
+    reading.monitor.report("Building the network", 0.3)
+    if units == "steps":
+        capacity, transit = (
+            whole_numbers(fields, key, required=True)[roads.record] for key in ("capacity", "transit")
+        )
+        lanes, metres = None, None
+        reading.note("units", "Capacities and times are in steps, as they stand.", option="units")
+    else:
+        ground = _ground(layout, geographic, reading)
+        transit, metres = travel_times(
+            roads, ground._replace(length=ground.length[ways.road]), conventions, reading
+        )
+        lanes, capacity = lanes_and_capacity(roads, conventions, reading)
+    reading.monitor.report("Building the network", 0.7)
+    through = layout.elements.through
+    # Turning a model's connectors would invent capacity; an element table's own `through` says nothing of that.
+    free = through[tail] & through[head] if conventions.zones else True
+    links = Links.of(
+        tail,
+        head,
+        capacity,
+        transit,
+        id=_link_ids(fields, layout, roads, reading),
+        reversible=fields.switches("reversible", True)[roads.record] & free,
+        lanes=lanes,
+        name=_link_names(fields, roads),
+        geometry=lines.taken(layout.shapes, ways.road, ways.turned),
+    )
+    network = Network(units, layout.elements, links, geographic=geographic)
+    audit(network, metres, connectors(roads), reading)
+    return network
+
+
+def without_unlinked(network: Network, reading: NetworkReading) -> Network:
+    """The network without the elements that no link touches."""
+    linked = np.zeros(len(network.elements), np.bool_)
+    linked[network.links.tail] = linked[network.links.head] = True
+    if linked.all():
+        return network
+    reading.note(
+        "dropped", f"{counted((~linked).sum(), 'element')} on no road that was kept.", (~linked).sum()
+    )
+    return part_of(network, linked, np.ones(len(network.links), np.bool_))
+
+
+def _placed(layout: Layout, crs: str | None, name: str, reading: NetworkReading) -> tuple[Layout, bool]:
+    """The layout with every position that is known, and with each shape running from tail to head."""
+    at = np.column_stack([layout.elements.x, layout.elements.y])
+    shapes, (first, last) = layout.shapes, lines.ends(layout.shapes)
+
+    def gap(start: Floats, end: Floats) -> Floats:
+        return np.nansum(
+            [np.hypot(*(at[layout.tail] - start).T), np.hypot(*(at[layout.head] - end).T)], axis=0
+        )
+
+    if len(shapes.points):
+        shapes = lines.taken(shapes, np.arange(len(first)), gap(last, first) < gap(first, last))
+        for elements, points in zip((layout.tail, layout.head), lines.ends(shapes), strict=True):
+            unknown = np.isnan(at[elements, 0]) & ~np.isnan(points[:, 0])
+            at[elements[unknown]] = points[unknown]
+        span = np.hypot(*(np.nanmax(shapes.points, axis=0) - np.nanmin(shapes.points, axis=0)))
+        if np.median(gap(*lines.ends(shapes))) > span:
+            reading.warn("dropped", "The links' shapes lie nowhere near their elements, and were not used.")
+            shapes = lines.no_shapes(len(first))
+    points, geographic = located(np.concatenate([at, shapes.points]), crs, name, reading)
+    x, y = np.ascontiguousarray(points[: len(at)].T)
+    unplaced = int(np.isnan(x).sum())
+    if unplaced < len(x):
+        reading.warn("read", f"{counted(unplaced, 'element')} without coordinates.", unplaced)
+    shapes = Shapes(shapes.offsets, np.ascontiguousarray(points[len(at) :]))
+    return replace(layout, elements=replace(layout.elements, x=x, y=y), shapes=shapes), geographic
+
+
+def _ground(layout: Layout, geographic: bool, reading: NetworkReading) -> Ground:
+    at = np.column_stack([layout.elements.x, layout.elements.y])
+    drawn = lines.lengths(layout.shapes, geographic)
+    length = np.where(np.isnan(drawn), lines.distances(at[layout.tail], at[layout.head], geographic), drawn)
+    # Survey coordinates are large, and in metres or feet; a diagram's are small, and in nothing.
+    surveyed = np.any(np.abs(at) > 10_000) or len(layout.shapes.points) > 0
+    sizes = (1.0,) if geographic else (1.0, LENGTH("ft").size) if surveyed else ()
+    return Ground(length, sizes, bool(np.mean(~np.isnan(drawn)) > 0.5))
+
+
+def _link_names(fields: Fields, roads: Roads) -> list[str] | None:
+    if "name" not in fields and "ref" not in fields:
+        return None
+    names, refs = (fields.mapped(field, osm_tags.road_name) for field in ("name", "ref"))
+    return [names[record] or refs[record] for record in roads.record.tolist()]
+
+
+def _link_ids(fields: Fields, layout: Layout, roads: Roads, reading: NetworkReading) -> list[str]:
+    """A record's id or position; then `-2` for the second part of a split one, and `r` for the way back."""
+    merged = fields.header("id").alias == "osmid" and len(set(fields.cells("id"))) < len(fields)
+    given = [""] * len(fields) if merged else fields.ids("id", required=False)
+    ids = [id or str(at) for at, id in enumerate(given, 1)]
+    ids = _distinct(ids, "Link ids are used more than once", reading)
+    record, road = layout.record, roads.directions.road
+    if len(road) == len(ids) and np.array_equal(record[road], np.arange(len(ids))):
+        return ids
+    part = np.arange(len(record)) - np.searchsorted(record, record) + 1
+    part[np.bincount(record)[record] == 1] = 0
+    second = np.concatenate([[False], road[1:] == road[:-1]])
+    made = [
+        f"{ids[at]}{f'-{number}' if number else ''}{'r' if back else ''}"
+        for at, number, back in zip(roads.record.tolist(), part[road].tolist(), second.tolist(), strict=True)
+    ]
+    return _distinct(made, "Ids made for parts and directions were taken", reading)
+
+
+def _distinct(ids: list[str], problem: str, reading: NetworkReading) -> list[str]:
+    taken = set(ids)
+    if len(taken) == len(ids):
+        return ids
+    uses: Counter[str] = Counter()
+    distinct = []
+    for id in ids:
+        uses[id] += 1
+        while uses[id] > 1 and f"{id}#{uses[id]}" in taken:
+            uses[id] += 1
+        distinct.append(id if uses[id] == 1 else f"{id}#{uses[id]}")
+    repeats = [id for id, count in uses.items() if count > 1]
+    reading.warn("read", f"{problem}: {some(repeats)}. Later uses end in #2, #3 and so on.", len(repeats))
+    return distinct

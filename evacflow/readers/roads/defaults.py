@@ -1,0 +1,90 @@
+"""The road classes, and what is assumed for each where a file gives no lanes, speed or capacity."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from evacflow.readers.options import ImportOptions
+
+
+class RoadClass(NamedTuple):
+    """Lanes in each direction, speed in km/h, and vehicles per hour in each lane."""
+
+    lanes: float
+    speed: float
+    capacity: float
+
+
+DEFAULTS: Mapping[str, RoadClass] = {
+    "motorway": RoadClass(2, 100, 2000),
+    "motorway_link": RoadClass(1, 60, 1500),
+    "trunk": RoadClass(1, 80, 1600),
+    "trunk_link": RoadClass(1, 50, 1300),
+    "primary": RoadClass(1, 50, 1200),
+    "primary_link": RoadClass(1, 40, 1000),
+    "secondary": RoadClass(1, 50, 1000),
+    "secondary_link": RoadClass(1, 40, 900),
+    "tertiary": RoadClass(1, 40, 800),
+    "tertiary_link": RoadClass(1, 30, 700),
+    "unclassified": RoadClass(1, 30, 600),
+    "residential": RoadClass(1, 30, 600),
+    "living_street": RoadClass(1, 10, 300),
+    "service": RoadClass(1, 15, 300),
+    "track": RoadClass(0.5, 15, 300),
+    "connector": RoadClass(1, 30, 2000),
+    "other": RoadClass(1, 30, 600),
+}
+
+_ALSO_CALLED = {
+    "motorway": "freeway interstate",
+    "motorway_link": "ramp on_ramp off_ramp onramp offramp slip_road",
+    "trunk": "highway expressway",
+    "primary": "arterial major_arterial principal_arterial",
+    "secondary": "minor_arterial",
+    "tertiary": "collector major_collector minor_collector",
+    "unclassified": "road minor",
+    "residential": "local local_road local_street street",
+    "service": "alley busway driveway parking_aisle drive_through emergency_access",
+    "track": "track_grade1 track_grade2 track_grade3 track_grade4 track_grade5",
+    "connector": "centroid_connector centroid",
+}
+_STANDARD = {name: name for name in DEFAULTS} | {
+    word: name for name, words in _ALSO_CALLED.items() for word in words.split()
+}
+
+MINOR_SERVICE = frozenset({"driveway", "parking_aisle", "drive_through", "emergency_access"})
+NOT_FOR_CARS = MINOR_SERVICE | frozenset(
+    re.findall(
+        r"\w+",
+        """footway path pedestrian steps corridor sidewalk crosswalk crossing walk footpath trail bridleway
+        cycleway bikeway bike bike_path shared_use_path track busway bus_guideway raceway escape elevator
+        platform construction proposed planned abandoned disused razed rest_area services rail railway
+        light_rail tram subway monorail funicular narrow_gauge ferry aeroway runway taxiway""",
+    )
+)
+
+
+def class_key(text: str) -> str:
+    """A class's name as it is compared: `Living Street` is `living_street`."""
+    return "_".join(re.findall(r"[^\W_]+", text.casefold()))
+
+
+def standard_class(key: str) -> str | None:
+    """The row of `DEFAULTS` that a class belongs to, if it is a known one."""
+    return _STANDARD.get(key)
+
+
+def defaults_for(key: str, options: ImportOptions) -> RoadClass:
+    """The figures for a class, with the user's changes to it or to its standard class."""
+    standard = standard_class(key) or "other"
+    figures = DEFAULTS[standard]
+    for name in (standard, key):
+        for given, changes in options.defaults.items():
+            if class_key(given) == name:
+                figures = figures._replace(**changes.model_dump(exclude_none=True))
+    return figures
+
+
+def defaults_rank(key: str) -> int:
+    """A class's place in `DEFAULTS`, which runs from the best road down."""
+    return list(DEFAULTS).index(standard_class(key) or "other")

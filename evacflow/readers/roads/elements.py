@@ -1,0 +1,109 @@
+"""Tables of elements: their ids, positions and limits."""
+
+from collections import Counter
+
+import numpy as np
+
+from evacflow.arrays import Floats
+from evacflow.network import Elements, Units
+from evacflow.readers.reading import NetworkReading, quoted
+from evacflow.readers.roads import scales
+from evacflow.readers.roads.capacities import hourly
+from evacflow.readers.roads.coordinates import DEGREES
+from evacflow.readers.roads.lines import wkt_parts
+from evacflow.readers.tables.cells import Cell
+from evacflow.readers.tables.fields import Fields
+from evacflow.readers.tables.headers import ELEMENTS
+from evacflow.readers.tables.table import Table
+
+PREFIX = "element."
+"""Starts the keys of the option `columns` that are meant for the table of elements."""
+
+
+def element_fields(table: Table, reading: NetworkReading) -> Fields:
+    """A table's columns as the fields of elements. With no ids, the names are the ids."""
+    fields = Fields.of(table, ELEMENTS, reading, PREFIX)
+    if "id" not in fields and "name" in fields:
+        return Fields(table, reading, {**fields.without("name").found, "id": fields.found["name"]})
+    return fields
+
+
+def units_of(reading: NetworkReading, *tables: Fields | None) -> Units | None:
+    """The units according to the user or to a header such as `transit (steps)`."""
+    headers = (fields.header(key) for fields in tables if fields for key in ("transit", "capacity"))
+    return reading.options.units or ("steps" if any("step" in header.unit for header in headers) else None)
+
+
+def whole_numbers(fields: Fields, field: str, *, required: bool = False) -> Floats:
+    """A field in the units "steps", which are taken as they are."""
+    values = fields.numbers(field, unlimited=not required and field != "transit")
+    for at in np.flatnonzero((values != np.floor(values)) & (required | ~np.isnan(values)))[:1]:
+        found = quoted(fields.cells(field)[at])
+        raise fields.fault(
+            field, at, f'{field} must be a whole number where units are "steps"; found {found}'
+        )
+    return values
+
+
+def positions(fields: Fields) -> Floats:
+    """Each row's x and y, from two columns or from a point in well-known text."""
+    if "x" not in fields and "y" not in fields:
+        return np.array(fields.mapped("geometry", _point), np.float64).reshape(-1, 2)
+    points = np.column_stack([fields.numbers("x"), fields.numbers("y")])
+    for at in np.flatnonzero(np.isnan(points).sum(axis=1) == 1)[:1]:
+        raise fields.fault("x" if np.isnan(points[at, 0]) else "y", at, "give both coordinates, or neither")
+    return points
+
+
+def named_crs(fields: Fields | None) -> str | None:
+    """The coordinate system that headers such as `longitude` imply."""
+    return DEGREES if fields and fields.header("x").alias in ("longitude", "lon", "lng", "long") else None
+
+
+def _point(cell: Cell) -> tuple[float, float]:
+    parts = wkt_parts(cell)
+    if parts and (len(parts) > 1 or len(parts[0]) > 1):
+        raise ValueError("must be a point, not a line")
+    return (parts[0][0, 0], parts[0][0, 1]) if parts else (np.nan, np.nan)
+
+
+def read_elements(fields: Fields, units: Units, reading: NetworkReading) -> Elements:
+    """The elements in a table."""
+    fields.accept("id", prefix=PREFIX)
+    ids = fields.ids("id")
+    if len(set(ids)) < len(ids):
+        id = next(id for id, count in Counter(ids).items() if count > 1)
+        first = ids.index(id)
+        cause = f"{quoted(id)} is also the id of {fields.table.row_word} {fields.table.rows[first]}"
+        raise fields.fault("id", ids.index(id, first + 1), cause)
+    if units == "steps":
+        keys = ("storage", "capacity", "back_capacity", "transit")
+        storage, capacity, back, transit = (whole_numbers(fields, key) for key in keys)
+    else:
+        storage, transit = fields.numbers("storage", unlimited=True), _seconds(fields, reading)
+        capacity, back = (
+            hourly(fields, key, reading, unlimited=True) for key in ("capacity", "back_capacity")
+        )
+    capacity = np.where(np.isnan(capacity), np.inf, capacity)
+    centroid = np.array([word in ("centroid", "zone") for word in fields.words("type")], np.bool_)
+    message = "Trips may start or end at the centroids of zones, but not pass through them."
+    reading.note("read", message, centroid.sum())
+    x, y = positions(fields).T
+    return Elements.of(
+        ids,
+        name=fields.names("name"),
+        x=x,
+        y=y,
+        storage=np.where(np.isnan(storage), np.inf, storage),
+        capacity=capacity,
+        back_capacity=np.where(np.isnan(back), capacity, back),
+        transit=np.nan_to_num(transit),
+        through=fields.switches("through", True) & ~centroid,
+    )
+
+
+def _seconds(fields: Fields, reading: NetworkReading) -> Floats:
+    values, scale = fields.figures("transit")
+    bare = np.isnan(scale) & (values > 0)
+    size = scales.time_unit(values, fields, None, [], reading).size if bare.any() else 1
+    return np.round(values * np.where(np.isnan(scale), size, scale), 6)

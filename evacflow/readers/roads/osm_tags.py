@@ -1,0 +1,101 @@
+"""What OpenStreetMap tags say about a road, in an extract or in a file that was made from one."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from evacflow.readers.roads.defaults import class_key, defaults_rank
+from evacflow.readers.tables.cells import Cell, name_of, text_of, word_of
+from evacflow.readers.tables.headers import Vocabulary
+from evacflow.readers.units import SPEED
+
+ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")
+"""From the most specific, which wins."""
+_EXTRA_TAGS = (
+    *ACCESS,
+    "service",
+    "area",
+    "junction",
+    "ref",
+    "reversed",
+    "lanes:forward",
+    "lanes:backward",
+    "lanes:both_ways",
+    "maxspeed:forward",
+    "maxspeed:backward",
+)
+TAGS: Vocabulary = {tag: re.sub("[:_]", "", tag) for tag in _EXTRA_TAGS}
+"""The fields that roads have beside those of any link table."""
+ROAD_TAGS = frozenset({"highway", "name", "oneway", "lanes", "maxspeed", *TAGS})
+
+_CLOSED = {"no", "private", "permit", "agricultural", "forestry", "emergency", "military", "psv", "bus"}
+_ZONES = {
+    "walk": 7,
+    "living_street": 10,
+    "bicycle_road": 30,
+    "urban": 50,
+    "rural": 80,
+    "trunk": 90,
+    "nsl_restricted": 48,
+    "nsl_single": 96,
+    "nsl_dual": 112,
+}
+"""In km/h. Countries differ, and these are at the low end."""
+
+
+def values_of(cell: Cell) -> list[str]:
+    """The values in `a;b`, `a|b` or the `['a', 'b']` of roads that were merged."""
+    text = name_of(cell)
+    if text.startswith("[") and text.endswith("]"):
+        items = re.findall(r"""'([^']*)'|"([^"]*)"|([^,\s'"]+)""", text[1:-1])
+        text = ";".join(map("".join, items))
+    return [value for part in re.split("[;|]", text) if (value := name_of(part))]
+
+
+def road_name(cell: Cell) -> str:
+    """One name from the several of merged roads."""
+    text = name_of(cell)
+    return (" / ".join(values_of(text)) if text.startswith("[") else text)[:1000]
+
+
+def road_class(cell: Cell) -> str:
+    """The class. Merged roads are as good as their worst part."""
+    return max((class_key(value) for value in values_of(cell)), key=defaults_rank, default="")
+
+
+def closed_to_cars(access: Iterable[Cell]) -> bool:
+    """Whether the values of the `ACCESS` tags keep the public's cars out."""
+    for cell in access:
+        if values := values_of(cell):
+            return all(word_of(value) in _CLOSED for value in values)
+    return False
+
+
+def lane_count(cell: Cell) -> float:
+    """The lanes at the narrowest, or NaN."""
+    counts = [text.replace(",", ".") for text in values_of(cell) if re.fullmatch(r"\d\d?([.,]\d+)?", text)]
+    return min((float(count) for count in counts if float(count) > 0), default=math.nan)
+
+
+def speed_limit(cell: Cell, bare: float) -> float:
+    """The lowest limit in m/s, or NaN. A number with no unit is in units of `bare` m/s."""
+    speeds = (_speed(value.casefold(), bare) for value in values_of(cell))
+    return min((speed for speed in speeds if speed > 0), default=math.nan)
+
+
+def is_bare(cell: Cell) -> bool:
+    """Whether a speed names no unit."""
+    return any(re.fullmatch(r"[1-9][\d.,]*", text_of(value)) for value in values_of(cell))
+
+
+def _speed(text: str, bare: float) -> float:
+    if found := re.fullmatch(r"(?:\w+:zone:?)?(\d{1,3}(?:[.,]\d+)?) ?(\D*)", text):
+        unit = SPEED.find(found[2])
+        return float(found[1].replace(",", ".")) * (unit.size if unit else math.nan if found[2] else bare)
+    return _ZONES.get(text.rpartition(":")[2], math.nan) * SPEED("km/h").size
+
+
+def unpacked_tags(text: str) -> dict[str, str]:
+    """The tags in GDAL's `other_tags`: `"key"=>"value",...`."""
+    pairs = re.findall(r'"((?:[^"\\]|\\.)*+)"\s*=>\s*"((?:[^"\\]|\\.)*+)"', text[:20_000])
+    return {key: re.sub(r"\\(.)", r"\1", value) for key, value in pairs}

@@ -1,0 +1,73 @@
+"""A file's records seen link by link, with the defaults of each link's class."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from evacflow.arrays import Flags, Floats, Ints
+from evacflow.readers.options import ImportOptions
+from evacflow.readers.reading import NetworkReading, counted, some
+from evacflow.readers.roads.defaults import RoadClass, class_key, defaults_for, standard_class
+from evacflow.readers.roads.directions import Directions
+from evacflow.readers.roads.selection import is_osm, road_classes
+from evacflow.readers.tables.fields import Fields, Figures
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """`record` and `share` say for each link which row of `fields` it is from, and how much of that row."""
+
+    fields: Fields
+    record: Ints
+    share: Floats
+    directions: Directions
+    options: ImportOptions
+
+    @cached_property
+    def osm(self) -> bool:
+        """Whether the records carry OpenStreetMap's tags."""
+        return is_osm(self.fields)
+
+    @cached_property
+    def backward(self) -> Flags:
+        """Whether each link runs against the way that its tags were written for."""
+        listed_backward = np.array([word == "true" for word in self.fields.words("reversed")])
+        return np.asarray(self.directions.turned ^ listed_backward[self.record])
+
+    @cached_property
+    def classes(self) -> tuple[list[str], Ints]:
+        """The distinct classes, and each link's position among them."""
+        keys = road_classes(self.fields)
+        index = {key: at for at, key in enumerate(dict.fromkeys(keys))}
+        return list(index), np.array([index[key] for key in keys], np.int64)[self.record]
+
+    def spread(self, field: str) -> Figures:
+        """A length or a time, shared out among the links of its record."""
+        values, scale = self.fields.figures(field)
+        return Figures(values[self.record] * self.share, scale[self.record])
+
+    def default(self, figure: str) -> Floats:
+        """One of the figures of `RoadClass`, for each link."""
+        keys, which = self.classes
+        column = RoadClass._fields.index(figure)
+        return np.array([defaults_for(key, self.options)[column] for key in keys], np.float64)[which]
+
+    def report_defaults(self, figure: str, used: Flags, reading: NetworkReading) -> None:
+        """Tell how many links took a figure from the defaults, and from which classes."""
+        keys, which = self.classes
+        counts = Counter({keys[at]: count for at, count in Counter(which[used].tolist()).items()})
+        unit = {"lanes": "", "speed": " km/h", "capacity": " a lane"}[figure]
+        examples = ", ".join(
+            f"{key[:40] or 'no class'} {getattr(defaults_for(key, self.options), figure):g}{unit}"
+            for key, _ in counts.most_common(4)
+        )
+        total = counts.total()
+        message = f"Default {figure} on {total:,} of {counted(len(used), 'link')} ({examples}"
+        reading.note("defaults", message + (", ...)." if len(counts) > 4 else ")."), total, "defaults")
+        chosen = set(map(class_key, self.options.defaults))
+        unknown = [key for key in counts if not standard_class(key) and not {key, "other"} & chosen]
+        named = f" ({some(filter(None, unknown))})" if any(unknown) else ""
+        message = f"Roads of no known class{named} took the default {figure} of class 'other'."
+        reading.warn("defaults", message, sum(counts[key] for key in unknown), "defaults")

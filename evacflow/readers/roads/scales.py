@@ -1,0 +1,162 @@
+"""Settling the units of lengths, speeds and times, and checking them against the geometry."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from evacflow.arrays import Floats
+from evacflow.errors import InputError
+from evacflow.readers.reading import NetworkReading
+from evacflow.readers.roads.conventions import Declared
+from evacflow.readers.tables.fields import Fields
+from evacflow.readers.tables.headers import MEASURES
+from evacflow.readers.units import LENGTH, SPEED, TIME, Unit
+
+ENOUGH_ROADS = 20
+"""With fewer, an odd ratio may be chance or a made-up example."""
+_OPTION = "the option"
+_IMPERIAL = ("mi", "ft", "mph", "ft/min")
+_USUALLY_MINUTES = ("freeflowtime", "freeflowtraveltime", "fftt", "fft", "fftime", "ftime", "vdffftt")
+
+
+class Ground(NamedTuple):
+    """Each road's length by its coordinates, and the sizes in metres that one unit of that may have."""
+
+    length: Floats
+    sizes: tuple[float, ...]
+    drawn: bool
+    """Whether the lengths follow the roads' shapes, as opposed to straight lines."""
+
+
+class Settled(NamedTuple):
+    """A unit, and whether it is known as opposed to assumed."""
+
+    unit: Unit
+    sure: bool
+
+
+def declared(
+    fields: Fields, field: str, reading: NetworkReading, by_file: Declared | None
+) -> Declared | None:
+    """The unit of a field according to the user, its header or the file, in that order."""
+    measure = MEASURES[field]
+    if symbol := getattr(reading.options, measure.option):
+        return Declared(measure(symbol), _OPTION)
+    if words := fields.header(field).unit:
+        unit = measure.find(words)
+        if unit is None:
+            known = ", ".join(unit.symbol for unit in measure.units)
+            cause = f"the unit is not one of {known}; set the option {measure.option}"
+            raise InputError(f"{fields.table.name}, column {fields.title(field)}", cause)
+        return Declared(unit, f"the header {fields.title(field)}")
+    return by_file
+
+
+def typical(numerators: Floats, denominators: Floats | float = 1) -> float:
+    """The median of the ratios where both are above zero, or NaN."""
+    below = np.broadcast_to(denominators, len(numerators))
+    usable = (numerators > 1e-12) & (below > 1e-12)
+    return float(np.median(numerators[usable] / below[usable])) if usable.any() else math.nan
+
+
+def length_unit(
+    values: Floats, said: Declared | None, ground: Ground, speed: Declared | None, reading: NetworkReading
+) -> Settled:
+    """The unit of the lengths. A road is never shorter than the straight line, and seldom much longer."""
+    ratio = typical(values, ground.length)
+    sizes = () if math.isnan(ratio) else ground.sizes
+
+    def stretch(unit: Unit) -> float:
+        ratios = [ratio * unit.size / size for size in sizes]
+        return min(ratios, key=lambda each: abs(math.log(each)), default=math.nan)
+
+    hint = said or speed
+    imperial = hint is not None and hint.unit.symbol in _IMPERIAL
+    fitting = [unit for unit in LENGTH.units if 0.85 <= stretch(unit) <= 1.35]
+    fitting.sort(key=lambda unit: (unit.symbol in _IMPERIAL) != imperial)
+    if said is None and fitting:
+        tell = reading.note if len(fitting) == 1 else reading.warn
+        doubt = "" if len(fitting) == 1 else f" {fitting[1].name.capitalize()} would fit them too."
+        tell(
+            "units",
+            f"Lengths are in {fitting[0].name}, as the coordinates show.{doubt}",
+            option="length_unit",
+        )
+        return Settled(fitting[0], len(fitting) == 1)
+    if said is None:
+        short = not typical(values) >= 50
+        return Settled(LENGTH(("mi" if short else "ft") if imperial else ("km" if short else "m")), False)
+
+    found, claim = stretch(said.unit), f"Lengths are in {said.unit.name}, as {said.by} says"
+    if math.isnan(found) or 0.8 <= found <= (1.25 if ground.drawn else 1.5):
+        agreement = "" if math.isnan(found) else ", and the coordinates agree"
+        reading.note("units", f"{claim}{agreement}.", option="length_unit")
+        return Settled(said.unit, True)
+    clash = f"that makes roads {found:,.4g} times as long as their coordinates show"
+    firm = ground.drawn or (found < 1 and np.count_nonzero(values > 0) >= ENOUGH_ROADS)
+    if fitting and said.by != _OPTION and (firm or not 0.4 < found < 2.5):
+        message = (
+            f"Lengths were read as {fitting[0].name}. They are in {said.unit.name} according to {said.by}"
+        )
+        reading.warn("units", f"{message}, but {clash}.", option="length_unit")
+        return Settled(fitting[0], True)
+    better = f" {fitting[0].name.capitalize()} would fit." if fitting else ""
+    reading.warn("units", f"{claim}, but {clash}.{better}", option="length_unit")
+    return Settled(said.unit, True)
+
+
+def speed_unit(said: Declared | None, length: Settled | None, reading: NetworkReading) -> Unit:
+    """The unit of the speeds that name none."""
+    if said:
+        reading.note("units", f"Speeds are in {said.unit.name}, as {said.by} says.", option="speed_unit")
+        return said.unit
+    unit = SPEED("mph" if length and length.unit.symbol in _IMPERIAL else "km/h")
+    reason = f", to go with lengths in {length.unit.name}" if length else ""
+    reading.warn("units", f"Speeds name no unit. They were read as {unit.name}{reason}.", option="speed_unit")
+    return unit
+
+
+def time_unit(
+    values: Floats,
+    fields: Fields,
+    usual: Declared | None,
+    metres: Iterable[Floats],
+    reading: NetworkReading,
+) -> Unit:
+    """The unit of the times that name none. `metres` has the roads' lengths in each unit they may be in."""
+    if said := declared(fields, "transit", reading, None):
+        reading.note("units", f"Times are in {said.unit.name}, as {said.by} says.", option="time_unit")
+        return said.unit
+    alias = fields.header("transit").alias
+    if usual is None and alias == "transit":
+        usual = Declared(TIME("s"), "evacflow's own format")
+    expected = usual.unit if usual else TIME("min" if alias in _USUALLY_MINUTES else "s")
+    paces = [3.6 * typical(each, values) for each in metres if 20 <= typical(each) <= 100_000]
+
+    def fits(unit: Unit, slowest: float, fastest: float) -> bool:
+        return any(slowest <= pace / unit.size <= fastest for pace in paces)
+
+    others = [] if fits(expected, 3, 200) else [unit for unit in TIME.units if fits(unit, 10, 130)]
+    if usual:
+        # Only longer times overturn a format's own unit: that error is the one that costs lives.
+        enough = np.count_nonzero(values > 0) >= ENOUGH_ROADS
+        others = [unit for unit in others if unit.size > expected.size and enough]
+    if others:
+        message = f"Times were read as {others[0].name}: in {expected.name}, no car could keep to them"
+        if others[0].size < expected.size:
+            message = (
+                f"Times were read as {others[0].name}: in {expected.name}, they would be slower than walking"
+            )
+        reading.warn("units", f"{message} over these lengths.", option="time_unit")
+        return others[0]
+    if usual:
+        reading.note("units", f"Times are in {expected.name}, as is usual in {usual.by}.", option="time_unit")
+    elif len(paces) == 1 and fits(expected, 10, 130):
+        message = f"Times are in {expected.name}, which gives a typical speed of {paces[0] / expected.size:.0f} km/h."
+        reading.note("units", message, option="time_unit")
+    else:
+        message = f"Column {fields.title('transit')} names no unit. It was read as {expected.name}."
+        reading.warn("units", message, option="time_unit")
+    return expected

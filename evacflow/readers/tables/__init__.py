@@ -1,0 +1,1 @@
+"""Tables of any origin, and their columns read as ids, numbers and switches."""

@@ -1,0 +1,65 @@
+"""CSV, TSV and other text tables."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from evacflow.errors import InputError
+from evacflow.readers.files import InputFile
+from evacflow.readers.reading import AnyReading
+from evacflow.readers.tables.grid import HEADER_WITHIN, find_header, table_of
+from evacflow.readers.tables.table import Table
+from evacflow.readers.text import decoded
+
+_NAMED = {"tab": "\t", "space": " "}
+
+# The standard limit is shorter than the shape of a long road.
+csv.field_size_limit(max(csv.field_size_limit(), 2**24))
+
+
+def read_delimited(file: InputFile, reading: AnyReading) -> Table:
+    """The table in a text file."""
+    text = decoded(file, reading)
+    chosen = reading.options.delimiter
+    delimiter = _NAMED.get(chosen, chosen) if chosen else _delimiter(text, reading)
+    lines = io.StringIO(re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text) if delimiter == " " else text)
+    rows: list[list[str]] = []
+    numbers = []
+    number = 0
+    try:
+        for number, row in enumerate(_rows(lines, delimiter), 1):
+            if "".join(row).strip():
+                rows.append(row)
+                numbers.append(number)
+            if number % 20_000 == 0:
+                reading.monitor.report(f"Reading {file.name}", lines.tell() / len(text))
+    except csv.Error:
+        raise InputError(f"{file.name}, row {number + 1}", "a quote is opened and never closed") from None
+    if text.count('"') % 2:
+        for number, row in zip(numbers, rows, strict=True):
+            if any("\n" in cell for cell in row):
+                raise InputError(f"{file.name}, row {number}", "a quote is opened and never closed")
+    return table_of(file.name, rows, numbers, reading, delimiter)
+
+
+def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _delimiter(text: str, reading: AnyReading) -> str:
+    """The one that shows the best header. Counting marks would be misled by decimal commas and titles."""
+    lines = [line.strip(" ") for line in text[: 2**18].split("\n") if line.strip(" \t,;|")]
+
+    def merit(delimiter: str) -> tuple[float, int, int]:
+        rows = list(islice(_rows(lines, delimiter), HEADER_WITHIN))
+        if delimiter == " ":
+            # A title would pass for a header once it is split into words.
+            rows = [row for row in rows if len(row) == len(rows[-1])]
+        score, top = find_header(rows, reading)
+        return score, len(rows[top]) if rows else 0, sum(map(len, rows))
+
+    merits = {delimiter: merit(delimiter) for delimiter in ",;\t|"}
+    best = max(merits, key=merits.__getitem__)
+    return " " if merits[best][0] == 0 and merits[best][1] <= 1 and merit(" ")[0] >= 1 else best

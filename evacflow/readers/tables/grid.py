@@ -1,0 +1,83 @@
+"""Finding the table in rows of cells that may have a title, gaps and notes around it."""
+
+import re
+from collections.abc import Sequence
+from itertools import zip_longest
+
+import numpy as np
+
+from evacflow.errors import InputError
+from evacflow.readers.reading import AnyReading, counted, quoted
+from evacflow.readers.tables.cells import Cell, text_of
+from evacflow.readers.tables.headers import likeness, words_of
+from evacflow.readers.tables.table import Table
+
+HEADER_WITHIN = 50
+"""How many rows may stand above the header."""
+MOST_COLUMNS = 1000
+MOST_CELLS = 10**8
+
+
+def find_header(rows: Sequence[Sequence[Cell]], reading: AnyReading) -> tuple[float, int]:
+    """How much the likeliest row looks like a header, and its position."""
+    chosen = [words_of(header) for header in reading.options.columns.values() if header]
+
+    def score(row: Sequence[Cell]) -> float:
+        texts = [text for cell in row[:MOST_COLUMNS] if (text := text_of(cell))]
+        names = [text for text in texts if not re.fullmatch(r"[-+\d.,]+", text)]
+        total = sum(1 if words_of(name) in chosen else likeness(name) for name in names)
+        return total if total >= 1 or len(names) == len(texts) else 0
+
+    scores = [score(row) for row in rows[:HEADER_WITHIN]] or [0]
+    return max(scores), scores.index(max(scores))
+
+
+def table_of(
+    name: str,
+    rows: Sequence[Sequence[Cell]],
+    numbers: Sequence[int],
+    reading: AnyReading,
+    delimiter: str = "",
+) -> Table:
+    """The table below the header. `rows` leaves out the empty ones, so `numbers` gives each one's place."""
+    if not rows:
+        return Table(name, [], [], np.empty(0, np.int64))
+    top = find_header(rows, reading)[1]
+    header = rows[top]
+    if top:
+        title = quoted(" ".join(map(text_of, rows[0])).strip())
+        reading.note("read", f"{name}: the header is in row {numbers[top]}, below {title}.")
+    kept = [at for at in range(top + 1, len(rows)) if rows[at] != header and not _is_comment(rows[at])]
+    while kept and _is_footer(rows[kept[-1]], len(header)):
+        at = kept.pop()
+        text = quoted(" ".join(map(text_of, rows[at])).strip())
+        reading.warn("dropped", f"{name}, row {numbers[at]}: {text} was taken for a footer.", 1)
+    body = [rows[at] for at in kept]
+    width = max(map(len, [header, *body]))
+    if width > MOST_COLUMNS or width * len(body) > MOST_CELLS:
+        raise InputError(name, f"the table is too large, with {counted(width, 'column')}")
+    overflow = None
+    if delimiter and width > len(header):
+        overflow = next((at for at, row in enumerate(body) if any(map(text_of, row[len(header) :]))), None)
+    columns = list(zip_longest(*body, fillvalue=""))
+    return Table(
+        name,
+        [*map(text_of, header), *[""] * (width - len(header))],
+        [*columns, *[("",) * len(body)] * (width - len(columns))],
+        np.array([numbers[at] for at in kept], np.int64),
+        delimiter=delimiter,
+        overflow=overflow,
+    )
+
+
+def _is_comment(row: Sequence[Cell]) -> bool:
+    return isinstance(row[0], str) and row[0].startswith("# ")
+
+
+def _is_footer(row: Sequence[Cell], width: int) -> bool:
+    texts = [text for cell in row if (text := text_of(cell))]
+    if not texts or len(texts) >= width:
+        return not texts or (width > 1 and texts[0].casefold() == "total")
+    if re.fullmatch(r"(?i)(grand )?(totals?|sum):?", texts[0]):
+        return True
+    return width > 2 and len(texts) == 1 and bool(re.search(r"^[#*©(]|: |(\w+ ){3}", texts[0]))

@@ -1,0 +1,170 @@
+"""The names that people give their columns, and the units that they add to them."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
+
+from evacflow.readers.units import LENGTH, SPEED, TIME, Measure
+
+Vocabulary: TypeAlias = Mapping[str, str]
+"""For each field, its usual names in order of preference, in lower case and without separators."""
+
+
+def _ends(*words: str) -> str:
+    return " ".join(
+        word + tail for tail in ("nodeid", "node", "", "id", "element", "junction") for word in words
+    )
+
+
+_TIMES = "transit transittime traveltime freeflowtime freeflowtraveltime fftt fft fftime ftime vdffftt time"
+_TIMES += " duration drivetime drivingtime tt tau τ"
+_POSITION = {
+    "x": "longitude lon lng long x xcoord xcoordinate coordx pointx easting",
+    "y": "latitude lat y ycoord ycoordinate coordy pointy northing",
+    "geometry": "geometry wkt geom thegeom shape",
+}
+LINKS: Vocabulary = {
+    "from": _ends("from", "init", "tail", "source", "start", "origin", "u") + " nodefrom anode nodea fnode"
+    " node1 src orig upstream a i",
+    "to": _ends("to", "term", "head", "target", "end", "destination", "v") + " nodeto bnode nodeb tnode"
+    " node2 dst dest downstream b j",
+    "id": "linkid roadlinkid id edgeid arcid roadid segmentid link osmid fid objectid",
+    "name": "name roadname streetname linkname street road fullname label",
+    "capacity": "capacity cap totalcapacity linkcapacity hourlycapacity lanecapacity lanecap maxflow vdfcap",
+    "transit": _TIMES,
+    "length": "length len distance dist linklength",
+    "speed": "freespeed freeflowspeed ffspeed speed speedlimit maxspeed postedspeed",
+    "lanes": "lanes numberoflanes numlanes nlanes nooflanes lanecount permlanes",
+    "class": "highway fclass roadclass facilitytype linktypename roadtype functionalclass class linktype type",
+    "oneway": "oneway isoneway direction dir",
+    "directed": "directed",
+    "two_way": "twoway bidirectional bothways",
+    "reversible": "reversible",
+    "uses": "alloweduses modes",
+    "geometry": _POSITION["geometry"],
+}
+ELEMENTS: Vocabulary = {
+    "id": "nodeid elementid junctionid id element node junction vertex nodeno osmid n",
+    "name": "name label nodename",
+    "storage": "storage storagecapacity sheltercapacity v",
+    "capacity": "capacity cap movementcapacity u",
+    "back_capacity": "backcapacity backwardcapacity reversecapacity",
+    "transit": _TIMES,
+    "through": "through thru",
+    "type": "nodetype",
+    **_POSITION,
+}
+PATHS: Vocabulary = {
+    "path": "path pathid route routeid paths routes",
+    "element": "element elementid node nodeid",
+    "elements": "elements nodes sequence nodesequence",
+    "order": "order position seq step index",
+    "id": "id name",
+}
+PLACES: Vocabulary = {
+    "element": "element elementid node nodeid junction junctionid",
+    "id": "id shelterid sourceid sinkid",
+    "name": "name sheltername facilityname sitename shelter source sink facility site zone place label",
+    "storage": "storage evacuationcapacity evaccapacity evaccap sheltercapacity capacity maxcapacity"
+    " maxoccupancy spaces places beds cap people persons",
+    "population": "population pop people persons residents evacuees demand inhabitants",
+    **_POSITION,
+}
+GMNS_CONFIG: Vocabulary = {"name": "datasetname", "length": "longlength", "speed": "speed", "crs": "crs epsg"}
+GMNS_SHAPES: Vocabulary = {"id": "geometryid linkgeometryid", "geometry": _POSITION["geometry"]}
+_UNITS_AS_NAMES = {
+    "transit": ("seconds", "secs", "minutes", "mins", "hours"),
+    "length": ("metres", "meters", "km", "kilometres", "kilometers", "miles", "feet"),
+    "speed": ("kmh", "kph", "mph"),
+}
+MEASURES: Mapping[str, Measure] = {"transit": TIME, "length": LENGTH, "speed": SPEED}
+
+_RATE = re.compile(
+    r"(?:veh|vehicles?|pc|pcu|pce|cars?|v)?(?:per|p)?(?P<before>lane|ln)?(?:per|p)?"
+    r"(?P<period>hour|hr|h|minute|min|second|sec|s|daily|day|d|step)?(?:per|p)?(?P<after>lane|ln|l)?"
+)
+_HOURS = {
+    "hou": 1,
+    "hr": 1,
+    "h": 1,
+    "min": 1 / 60,
+    "sec": 1 / 3600,
+    "s": 1 / 3600,
+    "dai": 24,
+    "day": 24,
+    "d": 24,
+}
+
+
+class Header(NamedTuple):
+    """A header that names a field: by which `alias`, how far down the list, and the words after it."""
+
+    rank: int
+    alias: str
+    unit: str
+
+
+class Rate(NamedTuple):
+    """What a capacity's header says: the `hours` that a figure covers, and whether it is per lane."""
+
+    hours: float | None
+    per_lane: bool
+
+
+def rate_of(header: Header) -> Rate:
+    """The meaning of a header such as `capacity (veh/h/lane)`."""
+    found = _RATE.fullmatch(header.unit.replace(" ", ""))
+    per_lane = "lane" in header.alias + header.unit or bool(found and (found["before"] or found["after"]))
+    period = found["period"] if found else next(iter(re.findall("da(?:y|ily)", header.unit)), None)
+    return Rate(_HOURS.get((period or "")[:3]), per_lane)
+
+
+def words_of(header: str) -> list[str]:
+    """A header as lower-case words, split at capitals too."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header[:200]))
+    return re.findall(r"[^\W_]+", spaced.casefold())
+
+
+@lru_cache(maxsize=4096)
+def matched(header: str, field: str, aliases: str) -> Header | None:
+    """How `header` names `field`, if it does."""
+    known = aliases.split()
+    found = (
+        Header(known.index(alias), alias, unit) for alias, unit in _splits(header, field) if alias in known
+    )
+    best = min(found, default=None)
+    if best is None and "".join(words_of(header)) in _UNITS_AS_NAMES.get(field, ()):
+        return Header(len(known), "", header)
+    return best
+
+
+def _splits(header: str, field: str) -> Iterator[tuple[str, str]]:
+    """The ways to take a header as a name and a unit."""
+    name, *brackets = re.split(r"[(\[]", header, maxsplit=1)
+    words, remark = words_of(name), " ".join(words_of("".join(brackets))).removeprefix("in ")
+    yield "".join(words), remark
+    for cut in range(1, len(words)):
+        unit = " ".join(words[cut:]).removeprefix("in ")
+        if _is_unit(unit, field):
+            yield "".join(words[:cut]), f"{unit} {remark}".strip()
+
+
+def _is_unit(text: str, field: str) -> bool:
+    if field in MEASURES:
+        return bool(MEASURES[field].find(text)) or (field == "transit" and text in ("step", "steps"))
+    if field in ("capacity", "back_capacity"):
+        return bool(_RATE.fullmatch(text.replace(" ", "")))
+    return text in ("people", "persons", "total", "deg", "degrees", "wgs84", "dd")
+
+
+@lru_cache(maxsize=4096)
+def likeness(cell: str) -> float:
+    """How strongly a cell suggests that its row is the header."""
+    for vocabulary in (PATHS, LINKS, ELEMENTS, PLACES, GMNS_CONFIG, GMNS_SHAPES):
+        for field, aliases in vocabulary.items():
+            if header := matched(cell, field, aliases):
+                # A path table may have no other header, and its rows hold ids such as `a` and `source`.
+                return 1.9 if field == "path" else 0.25 if len(header.alias) == 1 else 1
+    return 0

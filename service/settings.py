@@ -14,6 +14,7 @@ from evacflow.errors import InputError, Problem
 
 LONGEST_SOCKET_PATH = 100
 """Unix sockets allow 104 bytes on macOS and 108 on Linux."""
+_REDIS_URL = r"rediss?://([^/?#]*@)?([\w.-]+|\[[0-9a-fA-F:]+\])(:\d{1,5})?(/\d*)?(\?.*)?"
 
 
 def variable(field: str) -> str:
@@ -125,6 +126,8 @@ class Settings(BaseModel):
         scheme, _, rest = url.partition("://")
         if scheme in ("postgres", "postgresql", "postgresql+psycopg"):
             return f"postgresql+psycopg://{rest}"
+        if ":memory:" in url:
+            raise ValueError("must name a file, since several processes share the database")
         if url and not url.startswith("sqlite:///"):
             raise ValueError("must start with postgresql:// or sqlite:///")
         return url
@@ -134,6 +137,17 @@ class Settings(BaseModel):
     def _known_broker(cls, url: str) -> str:
         if url and url.partition("://")[0] not in ("redis", "rediss", "redis+socket"):
             raise ValueError("must start with redis://, rediss:// or redis+socket://")
+        if url.startswith(("redis:", "rediss:")) and not re.fullmatch(_REDIS_URL, url):
+            raise ValueError(
+                "must be like redis://:password@host:6379/0, with signs in the password %-encoded"
+            )
+        return url
+
+    @field_validator("public_url")
+    @classmethod
+    def _web_address(cls, url: str) -> str:
+        if url and not re.fullmatch(r"https?://[^/\s]+/?", url):
+            raise ValueError("must be like https://plans.example.org")
         return url
 
     @field_validator("secret_key")

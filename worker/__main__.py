@@ -3,6 +3,8 @@
 import logging
 import threading
 
+import evacflow
+from evacflow.solver.solve import warm_up
 from service import logs
 from service.launch.tether import when_released
 from service.settings import Settings
@@ -29,9 +31,8 @@ def main() -> None:
     )
     notice.start()
     try:
-        from evacflow.solver.solve import warm_up
-
-        warm_up()
+        for scenario, result in warm_up():
+            evacflow.verify(scenario, result)
     finally:
         notice.cancel()
     log.info("Worker %s is ready", runner.name)

@@ -50,6 +50,7 @@ class Runner:
         self.settings = settings
         self.workspace = Workspace.open(settings)
         self.database, self.broker = self.workspace.database, self.workspace.broker
+        leases.limit_stalls(self.database)
         # Containers can share both a host name and a process id.
         self.name = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(2)}"
         self.stopping = threading.Event()
@@ -123,7 +124,7 @@ class Runner:
         self, work: Job | Import, ending: Ending, started: float, save: steps.Save | None = None
     ) -> None:
         with self.database.write() as session:
-            status = leases.end(session, work, ending, self.settings.lease)
+            status = leases.end(session, work, ending)
             if save and status == "succeeded":
                 leases.attach(session, work, **save(session))
         fields = log_fields(work) | {"status": status, "seconds": round(time.monotonic() - started, 3)}

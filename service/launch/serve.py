@@ -1,7 +1,6 @@
 """Starting the whole service, or its workers alone."""
 
 import errno
-import ipaddress
 import socket
 import time
 from collections.abc import Callable
@@ -9,6 +8,7 @@ from contextlib import ExitStack
 
 from evacflow.errors import EvacflowError, InputError
 from service import logs
+from service.access.addresses import is_loopback
 from service.launch.health import reachable_at, web_status
 from service.launch.setup import opened, require_current, sole_use
 from service.launch.supervisor import Supervisor
@@ -32,7 +32,7 @@ def serve(settings: Settings, announce: Callable[[str], object], *, migrate: boo
         family, address = _resolve(settings)
         with opened(settings) as database:
             (prepare if migrate else require_current)(database)
-            if not ipaddress.ip_address(address[0]).is_loopback and not accounts.exist(database):
+            if not is_loopback(settings.host) and not accounts.exist(database):
                 raise InputError(
                     "--host",
                     f"{settings.host} can be reached from other machines, so it needs an account first. "

@@ -8,12 +8,17 @@ import secrets
 from datetime import datetime, timedelta
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from sqlalchemy import ColumnElement, Update, exists, func, select, update
+from sqlalchemy import ColumnElement, ExceptionContext, Update, event, exists, func, select, update
+from sqlalchemy.exc import InternalError, OperationalError
 from sqlalchemy.orm import Session
 
+from service.store.database import Database
 from service.store.tables import Batch, Import, Job, Status, now
 
 Row = TypeVar("Row", Job, Import)
+
+LONGEST_STALL = 30.0
+"""Seconds for which a worker's transaction may stand idle on PostgreSQL."""
 
 _RELEASED = {"lease": None, "lease_until": None, "stage": None, "fraction": None}
 _REQUEUED = _RELEASED | {"worker": None, "started_at": None}
@@ -30,6 +35,27 @@ def clock(session: Session, ahead: float = 0) -> datetime | ColumnElement[dateti
     """The time `ahead` seconds from now, by the database's clock: the workers' own clocks may disagree."""
     shared = session.get_bind().dialect.name == "postgresql"
     return (func.clock_timestamp() if shared else now()) + timedelta(seconds=ahead)
+
+
+def limit_stalls(database: Database) -> None:
+    """Have PostgreSQL drop any of this process's transactions that stands idle for too long.
+
+    Otherwise a worker that stalls with a row locked would keep that row from the reconciler for good.
+    """
+
+    def limit(connection: Any, _: object) -> None:
+        connection.execute(f"SET idle_in_transaction_session_timeout = '{LONGEST_STALL}s'")
+        connection.commit()
+
+    def as_outage(context: ExceptionContext) -> None:
+        # The driver calls such a drop an internal error, which would fail the job instead of trying again.
+        dropped = context.is_disconnect and not context.is_pre_ping
+        if dropped and isinstance(context.sqlalchemy_exception, InternalError):
+            raise OperationalError(None, None, context.original_exception)
+
+    if database.engine.dialect.name == "postgresql":
+        event.listen(database.engine, "connect", limit)
+        event.listen(database.engine, "handle_error", as_outage)
 
 
 def claim(session: Session, table: type[Row], worker: str, seconds: float, **which: int) -> Row | None:
@@ -63,17 +89,12 @@ def renew(
     return "lost" if cancelled is None else "cancelled" if cancelled else "held"
 
 
-def end(session: Session, work: Job | Import, ending: Ending, seconds: float) -> Status | None:
+def end(session: Session, work: Job | Import, ending: Ending) -> Status | None:
     """Give the work its next status, or return None if the lease is gone. A cancel overrides `ending`.
 
-    This locks the row. Whatever belongs with the status must be saved in the same transaction, which may
-    stand idle for no more than `seconds`.
+    This locks the row. Whatever belongs with the status must be saved in the same transaction.
     """
     connection = session.connection()
-    if connection.dialect.name == "postgresql":
-        # Otherwise a worker that stalls from here on would keep the row from the reconciler for good.
-        limit = str(round(seconds * 1000))
-        connection.execute(select(func.set_config("idle_in_transaction_session_timeout", limit, True)))
     values: dict[str, Any] = _RELEASED | {"error": ending.error, "finished_at": now()}
     if ending.status == "queued":
         values = _REQUEUED | {"attempts": work.attempts - 1}

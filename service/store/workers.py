@@ -78,4 +78,4 @@ def status(session: Session, silence: float) -> ServiceStatus:
 def jobs_by_status(session: Session) -> dict[str, int]:
     """How many jobs have each status."""
     counts = session.execute(select(Job.status, func.count()).group_by(Job.status))
-    return dict.fromkeys(get_args(Status), 0) | {status: count for status, count in counts}
+    return dict.fromkeys(get_args(Status), 0) | dict(counts.all())

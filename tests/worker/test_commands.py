@@ -1,0 +1,127 @@
+"""`evacflow serve` and the client commands, as a user runs them."""
+
+import csv
+import io
+import json
+import signal
+import socket
+
+import httpx
+import pytest
+from prometheus_client.parser import text_string_to_metric_families
+
+from service import cli
+from tests.data import CASES, case
+from tests.processes import Service, alive, eventually
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    # Too long and too odd for a socket's path.
+    with Service(tmp_path_factory.mktemp("commands") / ("é #" + "x" * 100)) as service:
+        yield service
+
+
+@pytest.fixture
+def evacflow(service, capsysbinary, monkeypatch, tmp_path):
+    """Runs a command in this process, and gives its exit code, output and errors."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("EVACFLOW_URL", service.url)
+    monkeypatch.setattr("service.logs.configure", lambda *_: None)
+    for name in ("EVACFLOW_DATABASE_URL", "EVACFLOW_BROKER_URL", "EVACFLOW_TOKEN"):
+        monkeypatch.delenv(name, raising=False)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as exit:
+            cli.main(list(map(str, arguments)))
+        return exit.value.code, *(stream.decode("utf-8-sig") for stream in capsysbinary.readouterr())
+
+    return run
+
+
+def test_a_job_from_a_file_gives_what_solve_gives(evacflow, tmp_path):
+    (tmp_path / "roads.csv").write_text("from,to,capacity (veh/h),transit (s)\na,b,1800,600\n")
+    scenario = {"network": {"file": "roads.csv"}, "sources": ["a"], "sinks": ["b"], "horizon": 3600}
+    (tmp_path / "plan.json").write_text(json.dumps(scenario))
+    code, id, said = evacflow("submit", "plan.json", "--wait", "--key", "once")
+    assert (code, said.splitlines()[-1]) == (0, f"Job {int(id)} succeeded")
+    assert evacflow("submit", "plan.json", "--key", "once")[1] == id
+    fetched = evacflow("fetch", int(id), "--json")[1]
+    assert fetched == evacflow("solve", "plan.json", "--json")[1]
+    assert json.loads(fetched)["to_sinks"] == 1500
+    assert "1,500" in evacflow("fetch", int(id))[1]
+    assert evacflow("fetch", int(id), "--export", "out/my-sinks.csv")[0] == 0
+    assert "1500" in (tmp_path / "out/my-sinks.csv").read_text()
+    assert evacflow("fetch", int(id), "--export", "out/sink.txt")[0] == 2
+    assert [file.name for file in (tmp_path / "out").iterdir()] == ["my-sinks.csv"]
+
+
+def test_a_batch_gives_its_comparison(evacflow, tmp_path):
+    (tmp_path / "sweep.json").write_text(
+        json.dumps({"base": case("link-detour"), "grid": {"horizon": [5, 9]}})
+    )
+    id = int(evacflow("submit", "sweep.json")[1])
+    assert evacflow("wait", "--batch", id) == (0, "", f"Batch {id} succeeded: 2 succeeded\n")
+    table = csv.DictReader(io.StringIO(evacflow("fetch", "--batch", id)[1]))
+    assert [row["horizon"] for row in table] == ["5", "9"]
+
+
+def test_waiting_can_time_out_and_a_cancelled_job_is_no_success(evacflow, service):
+    (worker,) = eventually(service.ready_workers)
+    id = service.submit(case("link-reroute"))
+    service.ended(id)
+    worker.kill()  # Its successor takes far longer to start than these commands take.
+    id = service.submit(case("link-reroute", horizon=77))
+    assert evacflow("wait", id, "--timeout", 0) == (3, "", f"Job {id} queued: place 1\n")
+    assert evacflow("cancel", id) == (0, "", f"Job {id} cancelled\n")
+    assert evacflow("wait", id)[0] == 1
+    assert evacflow("fetch", id)[0] == 1
+
+
+def test_refusals_say_why(evacflow, service, tmp_path):
+    (tmp_path / "bad.json").write_text(json.dumps(case("link-detour", sinks=["nowhere"])))
+    with socket.create_server(("127.0.0.1", 0)) as closed:
+        nobody = f"127.0.0.1:{closed.getsockname()[1]}"
+    fresh = ("--data-dir", tmp_path / "fresh")
+    taken = httpx.URL(service.url).port
+    for arguments, code, words in [
+        (("submit", "bad.json"), 2, "sinks[0]: the network has no element 'nowhere'"),
+        (("wait", 999), 2, "There is no job 999"),
+        (("submit", CASES / "link-detour.json", "--url", nobody), 1, "no answer from"),
+        (("wait", 1, "--url", f"{service.url}/elsewhere"), 1, "check --url"),
+        (("serve", "--data-dir", service.data_dir), 1, "another evacflow is running"),
+        (("restore", "any.db", "--data-dir", service.data_dir), 1, "another evacflow is running"),
+        (("serve", "--data-dir", "bad.json"), 2, "cannot be the data folder"),
+        (("backup", "empty.db", *fresh), 1, "nothing to back up"),
+        (("serve", "--no-migrate", *fresh), 1, "run `evacflow migrate`"),
+        (("serve", "--port", 70000, *fresh), 2, "--port: must be less than or equal to 65535"),
+        (("serve", "--port", taken, *fresh), 1, f"port {taken} is in use"),
+        (("serve", "--host", "0.0.0.0", "--port", taken, *fresh), 2, "needs an account first"),
+        (("worker", *fresh), 2, "no `evacflow serve` is running"),
+        (("health", "worker", *fresh), 1, "no worker on this machine"),
+    ]:
+        found, _, said = evacflow(*arguments)
+        assert (found, words in said) == (code, True), (arguments, said)
+
+
+def test_metrics_and_logs_follow_a_job(service):
+    id = service.submit(case("paths-chain"))
+    service.ended(id)
+    text = service.http.get(f"{service.url}/metrics").text
+    samples = [sample for family in text_string_to_metric_families(text) for sample in family.samples]
+    values = {(sample.name, sample.labels.get("status")): sample.value for sample in samples}
+    assert values["evacflow_jobs", "succeeded"] == service.get("jobs", status="succeeded")["total"] > 0
+    assert values["evacflow_broker_up", None] == values["evacflow_database_up", None] == 1
+    assert values["evacflow_workers", None] >= 1
+    assert values["evacflow_request_seconds_count", "202"] >= 1
+    eventually(lambda: service.records(job=id, status="succeeded", role="worker"))
+
+
+def test_ctrl_c_stops_everything_and_results_survive(service):
+    id = service.submit(case("contraflow-two-way"))
+    job, under = service.ended(id), service.descendants()
+    assert service.stop(signal.SIGINT) == 0
+    assert not any(map(alive, under))
+    assert "Traceback" not in service.output()
+    service.start()
+    assert service.get(f"jobs/{id}") == job

@@ -1,0 +1,33 @@
+"""The pages: rendered on the server, with small script modules for the map."""
+
+from flask import Blueprint, Flask
+from flask_bootstrap import Bootstrap5
+from xstatic.pkg import leaflet
+
+from service.web import templating
+from service.web.views import (
+    batches,
+    compare,
+    history,
+    imports,
+    jobs,
+    networks,
+    results,
+    scenarios,
+    start,
+    status,
+)
+
+
+def register(app: Flask) -> None:
+    """Add the pages, their templates and their assets to the application."""
+    Bootstrap5(app)
+    app.register_blueprint(
+        Blueprint("leaflet", __name__, static_folder=leaflet.BASE_DIR, static_url_path="/leaflet")
+    )
+    app.register_blueprint(
+        Blueprint("web", __name__, "static", static_url_path="/assets", template_folder="templates")
+    )
+    for module in (start, networks, imports, scenarios, jobs, results, compare, batches, history, status):
+        app.register_blueprint(module.pages)
+    templating.install(app)

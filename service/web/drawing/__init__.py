@@ -1,0 +1,1 @@
+"""What the maps and charts are drawn from."""

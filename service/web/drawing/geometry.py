@@ -1,0 +1,98 @@
+"""A network as the columns that the browser's map draws and searches."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from evacflow.arrays import Floats
+from evacflow.network import Network
+from service.web.drawing.labels import element_names
+from service.web.drawing.layout import is_diagram, is_placed, positions
+
+_WORLD = 256
+"""The width of the Web Mercator world at zoom 0, in pixels."""
+
+_GRID = 2**20
+"""Coordinates travel as whole numbers up to this, which is under a metre across a country."""
+
+
+def geometry(network: Network) -> dict[str, Any]:
+    """A point (x, y) is at `origin + step * (x, y)` in Web Mercator. A plane is set on the equator."""
+    elements, links = network.elements, network.links
+    placed = is_placed(network)
+    geographic = network.geographic and placed
+    # Shapes mean nothing beside made-up positions.
+    shapes = links.geometry.points if placed else np.empty((0, 2))
+    points = np.vstack([positions(network), shapes])
+    points = _mercator(points) if geographic else _near_equator(points)
+    origin = points.min(axis=0)
+    step = (float(np.ptp(points, axis=0).max()) or 1e-3) / _GRID
+    x, y = np.rint((points - origin) / step).astype(np.int64).T.tolist()
+    count = len(elements)
+    return {
+        "units": network.units,
+        "geographic": geographic,
+        "diagram": is_diagram(network),
+        "paths": bool(network.paths),
+        "cut_off": _cut_off(network),
+        "origin": origin.tolist(),
+        "step": step,
+        "elements": {
+            "id": elements.id,
+            "name": element_names(network),
+            "x": x[:count],
+            "y": y[:count],
+            "capacity": _figures(elements.capacity),
+            "transit": _figures(elements.transit),
+        },
+        "links": {
+            "id": links.id,
+            "name": links.name,
+            "tail": links.tail.tolist(),
+            "head": links.head.tolist(),
+            "capacity": _figures(links.capacity),
+            "transit": _figures(links.transit),
+            "lanes": _figures(links.lanes),
+        },
+        "shapes": {
+            "offsets": links.geometry.offsets.tolist() if len(shapes) else [],
+            "x": x[count:],
+            "y": y[count:],
+        },
+    }
+
+
+def _cut_off(network: Network) -> list[int]:
+    """The elements of a two-way road network that cannot both reach its main part and be reached from it.
+
+    An area's people are not put there. A network that is mostly one-way has no such main part.
+    """
+    links, size = network.links, len(network.elements)
+    graph = coo_array((np.ones(len(links)), (links.tail, links.head)), shape=(size, size))
+    _, piece = connected_components(graph, connection="strong")
+    outside = np.flatnonzero(piece != np.bincount(piece).argmax())
+    return outside.tolist() if 2 * len(outside) < size and not is_diagram(network) else []
+
+
+def _figures(values: Floats) -> list[int | None]:
+    """Whole numbers for a pop-up, with nothing for what is unlimited or unknown."""
+    known = np.isfinite(values)
+    whole = np.rint(np.where(known, values, 0)).astype(np.int64).astype(object)
+    whole[~known] = None
+    return list(whole)
+
+
+def _mercator(degrees: Floats) -> Floats:
+    longitude, latitude = degrees[:, 0], np.radians(degrees[:, 1].clip(-85, 85))
+    if np.ptp(longitude) > 180:  # The network straddles the date line.
+        longitude = longitude % 360
+    south = 0.5 - np.arcsinh(np.tan(latitude)) / (2 * np.pi)
+    return _WORLD * np.column_stack([longitude / 360 + 0.5, south])
+
+
+def _near_equator(points: Floats) -> Floats:
+    shifted = points - points.min(axis=0)
+    unit: Floats = shifted / (shifted.max() or 1)
+    return _WORLD / 2 + unit * (0.25, -0.25)

@@ -1,0 +1,1 @@
+"""A result, arranged for its page."""

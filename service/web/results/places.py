@@ -1,0 +1,78 @@
+"""The tables of a result's shelters, sources and sinks."""
+
+from evacflow.result import Arrival, Departure, Storage
+from service.web.results.solved import Solved, figures, gauge
+from service.web.results.table import Column, Table
+
+
+def storage(solved: Solved) -> Table[Storage]:
+    """How full each shelter is."""
+
+    def share(row: Storage) -> float | None:
+        return row.amount / row.limit if row.limit else None
+
+    columns = [
+        solved.places("element", "Shelter", curve=True),
+        figures("rank", "Priority"),
+        figures("distance", "Distance", solved.time, "out of reach"),
+        figures("limit", "Room", absent="no limit"),
+        figures("amount", "People"),
+    ]
+    if any(row.limit for row in solved.result.storage):
+        columns.append(
+            Column(
+                "full",
+                "Full",
+                lambda row: gauge(share(row) or 0, "shelter") if row.limit else "–",
+                share,
+                True,
+            )
+        )
+    return Table(
+        solved.result.storage,
+        columns,
+        "Who stays at each shelter (intermediate storage). Distance is the shortest time from a danger zone.",
+        "This scenario has no shelters.",
+    )
+
+
+def sources(solved: Solved) -> Table[Departure]:
+    """Who gets away from each source, and who is left behind."""
+
+    def share(row: Departure) -> float | None:
+        if row.remaining is None:
+            return None
+        return row.departed / (row.departed + row.remaining) if row.remaining else 1
+
+    return Table(
+        solved.result.sources,
+        [
+            solved.places("element", "Danger zone"),
+            figures("departed", "Get away"),
+            figures("remaining", "Remain", absent="unlimited"),
+            Column(
+                "share",
+                "Cleared",
+                lambda row: "–" if row.remaining is None else gauge(share(row) or 0, "sink"),
+                share,
+                True,
+            ),
+        ],
+        "The plan moves as many people as it can. It does not share the places fairly between danger zones.",
+    )
+
+
+def sinks(solved: Solved) -> Table[Arrival]:
+    """How many reach each sink."""
+    total = solved.result.to_sinks or 1
+    return Table(
+        solved.result.sinks,
+        [
+            solved.places("element", "Safe exit", curve=True),
+            figures("amount", "People"),
+            Column(
+                "share", "Share", lambda row: gauge(row.amount / total, "sink"), lambda row: row.amount, True
+            ),
+        ],
+        empty="This scenario has no safe exits, so everyone who leaves goes to a shelter.",
+    )

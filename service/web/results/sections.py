@@ -1,0 +1,50 @@
+"""Which tables a result has, and under which heading each stands."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from service.web.results import journeys, places, roads, working
+from service.web.results.solved import Solved
+from service.web.results.table import Table
+
+
+class Tab(NamedTuple):
+    """One table. Its `key` is part of its address."""
+
+    key: str
+    title: str
+    build: Callable[..., Table[Any]]
+
+
+def sections(solved: Solved) -> dict[str, list[Tab]]:
+    """The tabs under each heading. The first is the one that the result page opens with."""
+    scenario, result, links = solved.scenario, solved.result, solved.network.links
+    named = any(links.name[links.index[row.link]] for row in result.reversals)
+    on_places = [
+        Tab("storage", "Shelters", places.storage),
+        Tab("sources", "Danger zones", places.sources),
+        Tab("sinks", "Safe exits", places.sinks),
+    ]
+    found = {
+        "Places": on_places if result.storage else on_places[1:],
+        "Roads": [
+            *[Tab("stretches", "Reversed roads", roads.stretches)] * named,
+            *[Tab("reversals", "Reversals by link" if named else "Reversals", roads.reversals)]
+            * scenario.contraflow,
+            *[Tab("paths", "Paths", working.changed_paths)]
+            * bool(result.added_paths or result.reversed_paths),
+            Tab("bottlenecks", "Bottlenecks", roads.bottlenecks),
+            Tab("use", "Road use", roads.use),
+        ],
+    }
+    if result.working:
+        found["Working"] = [
+            Tab("repeated", "Repeated routes", working.repeated_routes),
+            Tab("terms", "Equations 3.1 and 3.2", working.terms),
+        ]
+    found["Routes"] = [
+        Tab("routes", "Main routes", journeys.main_routes),
+        Tab("pairs", "Origins and destinations", journeys.pairs),
+        Tab("departures", "Every departure", journeys.departures),
+    ]
+    return found

@@ -1,0 +1,112 @@
+"""A job with its scenario and result, and the kinds of column that its tables share."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
+
+from flask import url_for
+
+from evacflow.network import Network
+from evacflow.result import Result
+from evacflow.scenario import Scenario
+from evacflow.writers.wording import duration, people, rate_unit
+from service.store.tables import Job
+from service.usecases import results
+from service.usecases.workspace import Workspace
+from service.web.drawing.labels import element_label, link_label
+from service.web.results.table import Cell, Column
+from service.web.templating import percent
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A job that has succeeded."""
+
+    job: Job
+    scenario: Scenario
+    result: Result
+
+    @classmethod
+    def load(cls, ws: Workspace, job: Job) -> "Solved":
+        """The job with what it found, or a `Conflict` if it has found nothing."""
+        return cls(job, *results.load(ws, job.id))
+
+    @property
+    def network(self) -> Network:
+        """The scenario's network."""
+        return self.scenario.network
+
+    @property
+    def timed(self) -> bool:
+        """Whether the plan unfolds over time, which a static one does not."""
+        return self.scenario.objective != "static" and self.result.horizon > 0
+
+    @property
+    def rate_unit(self) -> str:
+        """The unit of capacities and rates."""
+        return rate_unit(self.network.units)
+
+    def time(self, ticks: float) -> str:
+        """A duration in the network's units."""
+        return duration(ticks, self.network.units)
+
+    def label(self, element: str) -> str:
+        """What to call an element."""
+        return element_label(self.network, element)
+
+    def place(self, element: str, *, curve: bool = False) -> Cell:
+        """An element, linked to the map and on request to its arrival curve."""
+        label = self.label(element)
+        href = url_for("results.curve", id=self.job.id, element=element) if curve and self.timed else None
+        return Cell(label, _apart(element, label), {"elements": [self.network.elements.index[element]]}, href)
+
+    def road(self, link: str) -> Cell:
+        """A link, linked to the map."""
+        return Cell(
+            link_label(self.network, link), f"link {link}", {"links": [self.network.links.index[link]]}
+        )
+
+    def places(self, key: str, title: str, *, curve: bool = False) -> Column[Any]:
+        """The column of the element in each row's field `key`."""
+        get = attrgetter(key)
+        return Column(
+            key,
+            title,
+            lambda row: self.place(get(row), curve=curve),
+            lambda row: natural(self.label(get(row))),
+        )
+
+    def roads(self) -> Column[Any]:
+        """The column of each row's link."""
+        return Column(
+            "link",
+            "Road",
+            lambda row: self.road(row.link),
+            lambda row: natural(link_label(self.network, row.link)),
+        )
+
+
+def figures(key: str, title: str, write: Callable[[float], str] = people, absent: str = "–") -> Column[Any]:
+    """The column of the number in each row's field `key`."""
+    get = attrgetter(key)
+    return Column(
+        key, title, lambda row: absent if get(row) in (None, math.inf) else write(get(row)), get, True
+    )
+
+
+def gauge(share: float, colour: str) -> Cell:
+    """A share with its bar."""
+    return Cell(percent(share), share=share, colour=colour)
+
+
+def natural(text: str) -> str:
+    """A sort key that puts 9 before 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text.casefold())
+
+
+def _apart(id: str, label: str) -> str:
+    """The id, where the label does not already say it."""
+    return "" if re.sub(r"\W", "", id.casefold()) == re.sub(r"\W", "", label.casefold()) else id

@@ -1,0 +1,33 @@
+// Building elements and talking to the service. Text is always set as text, never as markup.
+
+export function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+export async function fetchJson(url, options) {
+  const response = await fetch(url, options);
+  if (!response.ok) throw new Error(`The service answered ${response.status}.`);
+  return response.json();
+}
+
+// Posts a form's entries, without its files, for a preview.
+export function preview(url, form) {
+  const entries = [...new FormData(form)].filter(([, value]) => typeof value === "string");
+  return fetchJson(url, { method: "POST", body: new URLSearchParams(entries) });
+}
+
+// Calls `work` once typing pauses, and hands `show` only the newest answer.
+export function whenSettled(work, show, delay = 250) {
+  let timer;
+  let newest = 0;
+  return () => {
+    clearTimeout(timer);
+    const mine = ++newest;
+    timer = setTimeout(async () => {
+      const answer = await work().catch((error) => ({ error: error.message }));
+      if (mine === newest) show(answer);
+    }, delay);
+  };
+}

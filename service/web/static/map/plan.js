@@ -1,0 +1,159 @@
+// A result on the map: flows, reversed roads, places and bottlenecks, for the whole plan or at one moment.
+
+import { figure, rate } from "../wording.js";
+import { COLOURS, sieve } from "./pen.js";
+import { paintNodes } from "./roads.js";
+import { openMap } from "./view.js";
+
+const WIDTHS = 9; // Flows are drawn in this many widths, one stroke for each.
+const MOST_LABELS = 80;
+const MANY_PLACES = 150;
+
+export async function openPlan(box) {
+  const [view, data] = await openMap(box, box.dataset.plan);
+  return new Plan(view, data);
+}
+
+class Plan {
+  hidden = new Set();
+
+  constructor(view, data) {
+    Object.assign(this, { view, data, network: view.network });
+    this.places = new Map();
+    for (const kind of ["shelter", "sink", "source"]) {
+      const { element, limit } = data[`${kind}s`];
+      element.forEach((each, at) => this.places.set(each, { kind, at, limit: limit[at] }));
+    }
+    this.turned = new Map(data.reversals.link.map((link, at) => [link, data.reversals.capacity[at]]));
+    this.largestShelter = [...data.whole.shelters, ...data.shelters.limit].reduce((a, b) => Math.max(a, b ?? 0), 1);
+    this.frame = data.whole;
+    const marked = [...data.sources.element, ...data.sinks.element];
+    if (!this.network.diagram && data.whole.link.length) view.goHome(this.network.bounds(marked, data.whole.link));
+    this.sheet = view.addSheet((pen) => this.#paint(pen));
+    view.explainClicks({
+      places: [...this.places.keys()],
+      aboutElement: (element) => (this.places.has(element) ? [this.#detail(element)] : []),
+      aboutLink: (link) => this.#aboutLink(link),
+    });
+    view.ready();
+  }
+
+  showFrame(frame) {
+    this.frame = frame;
+    this.sheet.repaint();
+  }
+
+  showLayer(layer, shown) {
+    this.hidden[shown ? "delete" : "add"](layer);
+    this.sheet.repaint();
+  }
+
+  #paint(pen) {
+    const block = (pen.scale * 2 ** 20) / Math.sqrt(this.network.size);
+    const widest = this.network.diagram ? 11 : Math.min(12, Math.max(4, 2.5 + block / 5));
+    this.#paintFlows(pen, widest);
+    for (const link of this.data.closed) pen.symbol("closed", pen.along(link).point, 6);
+    if (this.network.diagram) {
+      const role = (element) => this.places.has(element) && { ...this.places.get(element), share: this.#share(element) };
+      paintNodes(pen, (element) => role(element) || null, (element) => (this.places.has(element) ? this.#detail(element) : ""));
+      this.#paintBottlenecks(pen, 24);
+    } else {
+      const labelled = this.#paintPlaces(pen, block);
+      this.#paintBottlenecks(pen, 13);
+      for (const [element, radius] of labelled) pen.label(pen.place(element), radius + 2, this.network.label(element), this.#detail(element));
+    }
+  }
+
+  // A link's traffic keeps to the link's own side of the road, so turned lanes lie beside the ones they help.
+  #paintFlows(pen, widest) {
+    const { link, reversed, value } = this.frame;
+    const largest = this.frame === this.data.whole ? this.data.largest_volume : this.data.largest_rate;
+    const groups = [0, 1].map(() => Array.from({ length: WIDTHS }, () => []));
+    link.forEach((each, at) => groups[reversed[at]][Math.min(WIDTHS - 1, Math.floor(WIDTHS * (value[at] / largest) ** 0.7))].push(each));
+    const width = (step) => 1 + ((widest - 1) * step) / (WIDTHS - 1);
+    const aside = (step) => (this.network.diagram ? 0 : width(step) * 0.45);
+    if (!this.hidden.has("flow")) {
+      groups[0].forEach((links, step) => pen.lines(links, step ? COLOURS.flow : "#4d9cc9", width(step), aside(step)));
+    }
+    if (!this.hidden.has("reversal")) {
+      pen.lines(this.turned.keys(), COLOURS.reversal, Math.min(2, widest / 4), 1);
+      groups[1].forEach((links, step) => pen.lines(links, COLOURS.reversal, width(step), aside(step)));
+      const free = sieve(this.network.diagram ? 1 : 46);
+      const busiestFirst = groups[1].flatMap((links, step) => links.map((each) => [each, step])).reverse();
+      this.#paintArrows(pen, [...busiestFirst, ...[...this.turned.keys()].map((each) => [each, 0])], free, aside, Math.PI, "#5c3a00");
+    }
+    if (!this.hidden.has("flow")) {
+      const busy = groups[0].flatMap((links, step) => (step > 1 || this.network.diagram ? links.map((each) => [each, step]) : []));
+      this.#paintArrows(pen, busy.reverse(), sieve(this.network.diagram ? 1 : 90), aside, 0, "#003a5c");
+    }
+  }
+
+  #paintArrows(pen, links, free, aside, turn, colour) {
+    const done = new Set();
+    for (const [link, step] of links) {
+      if (done.has(link) || !pen.showsLink(link)) continue;
+      done.add(link);
+      const { point, heading } = pen.along(link, turn && this.network.diagram ? 0.4 : 0.5, aside(step));
+      if (free(point)) pen.arrow(point, heading + turn, this.network.diagram ? 9 : 4.5 + step / 3, colour);
+    }
+  }
+
+  #paintPlaces(pen, block) {
+    const counts = { source: this.data.sources, sink: this.data.sinks, shelter: this.data.shelters };
+    const labelled = [];
+    const free = sieve(7);
+    for (const [element, { kind, at, limit }] of this.places) {
+      const point = pen.place(element);
+      if (this.hidden.has(kind) || !pen.shows(point)) continue;
+      const crowded = counts[kind].element.length > MANY_PLACES;
+      let radius = crowded ? Math.min(8, 2.5 + block / 25) : counts[kind].element.length > 30 ? 6 : 8.5;
+      if (kind === "shelter") radius *= 0.6 + 0.8 * Math.sqrt((limit ?? this.frame.shelters[at]) / this.largestShelter);
+      if (kind !== "shelter" || !crowded) pen.symbol(kind, point, radius, { share: this.#share(element) });
+      else if (free(point)) pen.disc(point, radius, this.frame.shelters[at] ? COLOURS.shelter : "#fff", radius > 3 && "#7d3560", 1);
+      if (!crowded || block > 90) labelled.push([element, radius]);
+    }
+    const order = { sink: 0, source: 1, shelter: 2 };
+    return labelled.sort(([a], [b]) => order[this.places.get(a).kind] - order[this.places.get(b).kind]).slice(0, MOST_LABELS);
+  }
+
+  #paintBottlenecks(pen, lift) {
+    if (this.hidden.has("bottleneck")) return;
+    for (const { rank, link, element } of this.data.bottlenecks.toReversed()) {
+      const [x, y] = link === undefined ? pen.place(element) : pen.along(link).point;
+      pen.symbol("bottleneck", link === undefined ? [x - lift, y - lift] : [x, y], 10, { text: String(rank) });
+    }
+  }
+
+  #amount(element) {
+    const { kind, at } = this.places.get(element);
+    return (kind === "source" ? this.data.whole : this.frame)[`${kind}s`][at];
+  }
+
+  #share(element) {
+    const { limit } = this.places.get(element);
+    return limit ? this.#amount(element) / limit : Number(this.#amount(element) > 0);
+  }
+
+  #detail(element) {
+    const { kind, limit } = this.places.get(element);
+    const amount = figure(this.#amount(element));
+    if (kind === "sink") return `${amount} safe`;
+    if (kind === "shelter") return limit === null ? `${amount} sheltered` : `${amount} of ${figure(limit)}`;
+    if (this.frame !== this.data.whole) return "";
+    if (limit === null) return `${amount} have left`;
+    const left = limit - this.#amount(element);
+    return left < 0.05 ? "everyone has left" : `${figure(left)} remain`;
+  }
+
+  #aboutLink(link) {
+    const { units } = this.network;
+    const lines = this.turned.has(link) ? [`↳ ${rate(this.turned.get(link), units)} reversed`] : [];
+    this.frame.link.forEach((each, at) => {
+      if (each !== link) return;
+      const value = this.frame.value[at];
+      const amount = this.frame === this.data.whole ? `${figure(value)} people` : `${rate(value, units)} now`;
+      lines.push(`↳ ${amount}${this.frame.reversed[at] ? " on the reversed lanes" : ""}`);
+    });
+    return lines;
+  }
+}

@@ -1,0 +1,56 @@
+// A Leaflet layer that is one canvas. It moves with the map as a picture, and is painted again only at rest,
+// so panning costs the same for a village and for a city.
+
+import { Pen } from "./pen.js";
+
+const MARGIN = 0.3; // The share of the view that is painted beyond each edge.
+const MOST_PIXELS = 12e6; // Tablets refuse larger canvases.
+
+export const Sheet = L.Layer.extend({
+  initialize(network, paint) {
+    Object.assign(this, { network, paint, canvas: L.DomUtil.create("canvas", "leaflet-zoom-animated") });
+  },
+
+  onAdd(map) {
+    this.map = map;
+    this.getPane().append(this.canvas);
+    this.repaint();
+  },
+
+  onRemove() {
+    this.canvas.remove();
+  },
+
+  getEvents() {
+    return {
+      moveend: this.repaint,
+      zoomanim: (event) => this.follow(event.center, event.zoom),
+      zoom: () => this.follow(this.map.getCenter(), this.map.getZoom()),
+    };
+  },
+
+  // Stretches the last painting to where it lies in another view.
+  follow(center, zoom) {
+    const { map } = this;
+    const offset = map.project(this.corner, zoom).subtract(map.project(center, zoom)).add(map.getSize().divideBy(2));
+    L.DomUtil.setTransform(this.canvas, map.containerPointToLayerPoint(offset), map.getZoomScale(zoom, this.zoom));
+  },
+
+  repaint() {
+    const { map, canvas, network } = this;
+    const margin = map.getSize().multiplyBy(MARGIN).round();
+    const size = map.getSize().add(margin.multiplyBy(2));
+    const corner = map.containerPointToLayerPoint(margin.multiplyBy(-1)).round();
+    const density = Math.min(devicePixelRatio, Math.sqrt(MOST_PIXELS / (size.x * size.y)));
+    this.corner = map.layerPointToLatLng(corner);
+    this.zoom = map.getZoom();
+    L.DomUtil.setPosition(canvas, corner);
+    Object.assign(canvas, { width: size.x * density, height: size.y * density });
+    Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
+    const context = canvas.getContext("2d");
+    context.scale(density, density);
+    const world = 2 ** this.zoom;
+    const shift = L.point(network.origin).multiplyBy(world).subtract(corner.add(map.getPixelOrigin()));
+    this.paint(new Pen(context, network, { scale: network.step * world, shift, size, margin }));
+  },
+});

@@ -1,0 +1,190 @@
+// A Leaflet map of one network, with sheets to paint on and a way to point at things.
+
+import { fetchJson, make } from "../dom.js";
+import { duration, figure, rate } from "../wording.js";
+import { Network } from "./network.js";
+import { COLOURS } from "./pen.js";
+import { NODE_RADIUS, roadPainter } from "./roads.js";
+import { Sheet } from "./sheet.js";
+
+const CALM = matchMedia("(prefers-reduced-motion: reduce)").matches;
+
+// Loads the box's network, and anything else at the given addresses, saying so in the box if that fails.
+export async function openMap(box, ...addresses) {
+  const message = box.appendChild(make("p", { className: "map-message" }, "Loading the map…"));
+  try {
+    const [data, ...more] = await Promise.all([box.dataset.geometry, ...addresses].map((url) => fetchJson(url)));
+    message.remove();
+    return [new View(box, data), ...more];
+  } catch (error) {
+    message.textContent = "The map could not be loaded. Reload the page to try again.";
+    throw error;
+  }
+}
+
+export class View {
+  #shown = { elements: [], links: [] };
+
+  constructor(box, data) {
+    this.box = box;
+    this.network = new Network(data);
+    this.home = this.network.bounds();
+    this.map = L.map(box, { zoomSnap: 0, maxZoom: 22, attributionControl: false, zoomAnimation: !CALM, wheelPxPerZoomLevel: 45 });
+    this.goHome();
+    this.map.setMinZoom(Math.max(0, this.map.getZoom() - 2));
+    this.#addControls();
+    this.#leaveScrollingToThePage();
+    this.#fitOnPaper();
+    this.addSheet(roadPainter(this.network));
+    this.halo = this.addSheet((pen) => this.#paintHalo(pen));
+  }
+
+  addSheet(paint) {
+    return new Sheet(this.network, paint).addTo(this.map);
+  }
+
+  // Marks the map as painted, for those who wait on it.
+  ready() {
+    this.box.dataset.ready = "true";
+  }
+
+  close() {
+    this.map.remove();
+    this.listening.abort();
+  }
+
+  latLng([x, y]) {
+    const { origin, step } = this.network;
+    return this.map.unproject([origin[0] + x * step, origin[1] + y * step], 0);
+  }
+
+  point(latLng) {
+    const { origin, step } = this.network;
+    const { x, y } = this.map.project(latLng, 0);
+    return [(x - origin[0]) / step, (y - origin[1]) / step];
+  }
+
+  // A distance in pixels, in the network's coordinates.
+  reach(pixels) {
+    return pixels / (this.network.step * 2 ** this.map.getZoom());
+  }
+
+  goHome(home = this.home) {
+    this.home = home;
+    this.#fit(home, { animate: false });
+  }
+
+  // Lights up elements and links, by position, and brings them into view.
+  show({ elements = [], links = [] }, move = true) {
+    this.#shown = { elements, links };
+    this.halo.repaint();
+    if (!move || this.network.diagram || !(elements.length + links.length)) return;
+    const closest = this.map.getMinZoom() + 2 + Math.max(0.5, Math.log2(Math.sqrt(this.network.size) / 14));
+    this.#fit(this.network.bounds(elements, links), { maxZoom: Math.max(closest, this.map.getZoom()), animate: !CALM });
+  }
+
+  // A link with data-show lights up what it names.
+  followLinks() {
+    document.addEventListener("click", (event) => {
+      const link = event.target.closest("[data-show]");
+      if (!link) return;
+      event.preventDefault();
+      document.querySelector("tr.chosen")?.classList.remove("chosen");
+      link.closest("tr")?.classList.add("chosen");
+      this.map.closePopup();
+      this.show(JSON.parse(link.dataset.show));
+      this.box.scrollIntoView({ block: "nearest", behavior: CALM ? "auto" : "smooth" });
+    });
+  }
+
+  popup(latLng, [title, ...lines]) {
+    const content = make("div", {}, make("strong", {}, title), ...lines.map((line) => (line instanceof Node ? line : make("span", {}, line))));
+    L.popup().setLatLng(latLng).setContent(content).openOn(this.map);
+  }
+
+  describeElement(element) {
+    const { elements, units } = this.network;
+    const lines = [this.network.label(element), `Element ${elements.id[element]}`];
+    if (elements.capacity[element] !== null) lines.push(`Capacity ${rate(elements.capacity[element], units)}`);
+    if (elements.transit[element]) lines.push(`Takes ${duration(elements.transit[element], units)} to leave`);
+    return lines;
+  }
+
+  describeLink(link) {
+    const { links, units, elements } = this.network;
+    const figures = [
+      links.capacity[link] === null ? "no limit" : rate(links.capacity[link], units),
+      duration(links.transit[link], units),
+      ...(links.lanes[link] ? [`${figure(links.lanes[link])} lane${links.lanes[link] === 1 ? "" : "s"}`] : []),
+    ];
+    return `Link ${links.id[link]}, ${elements.id[links.tail[link]]} → ${elements.id[links.head[link]]}: ${figures.join(", ")}`;
+  }
+
+  // A click opens a pop-up on the nearest of `places`, else on the nearest junction or road.
+  explainClicks({ places = [], aboutElement = () => [], aboutLink = () => [] } = {}) {
+    const { network } = this;
+    this.map.on("click", ({ latlng }) => {
+      const point = this.point(latlng);
+      const element = network.nearestElement(point, this.reach(13), places)
+        ?? network.nearestElement(point, this.reach(network.diagram ? NODE_RADIUS + 3 : 4));
+      const link = element === undefined ? network.nearestLink(point, this.reach(12)) : undefined;
+      if (element !== undefined) {
+        this.popup(latlng, [...this.describeElement(element), ...aboutElement(element)]);
+        this.show({ elements: [element] }, false);
+      } else if (link !== undefined) {
+        const links = network.road(link);
+        this.popup(latlng, [network.linkLabel(link), ...links.flatMap((each) => [this.describeLink(each), ...aboutLink(each)])]);
+        this.show({ links }, false);
+      } else {
+        this.show({});
+      }
+    });
+  }
+
+  #fit([left, top, right, bottom], options) {
+    const padding = this.network.diagram ? [90, 60] : [34, 34];
+    this.map.fitBounds([this.latLng([left, top]), this.latLng([right, bottom])], { padding, ...options });
+  }
+
+  #paintHalo(pen) {
+    const radius = this.network.diagram ? NODE_RADIUS + 12 : 19;
+    for (const [colour, inset] of [[COLOURS.ink, 0], ["#fff6a8", 1.5]]) {
+      pen.lines(this.#shown.links, colour, 2 * (11 - inset));
+      for (const element of this.#shown.elements) pen.disc(pen.place(element), radius - inset, colour);
+    }
+  }
+
+  #addControls() {
+    const { tiles, credit } = this.box.dataset;
+    const button = make("button", { type: "button", title: "Back to the whole view", ariaLabel: "Back to the whole view" });
+    button.append(make("i", { className: "bi bi-arrows-fullscreen small" }));
+    button.addEventListener("click", () => this.goHome());
+    const control = Object.assign(L.control({ position: "topleft" }), { onAdd: () => make("div", { className: "leaflet-bar" }, button) });
+    L.DomEvent.disableClickPropagation(control.addTo(this.map).getContainer());
+    if (!this.network.geographic) return;
+    L.control.scale({ imperial: false }).addTo(this.map);
+    if (!tiles) return;
+    L.tileLayer(tiles, { maxZoom: 22, maxNativeZoom: 19, referrerPolicy: "origin" }).addTo(this.map);
+    // Leaflet takes a credit as markup.
+    if (credit) L.control.attribution({ prefix: false }).addAttribution(make("span", {}, credit).innerHTML).addTo(this.map);
+  }
+
+  // The wheel zooms only once the map has the focus, so that it never traps someone who is scrolling past.
+  #leaveScrollingToThePage() {
+    const wheel = this.map.scrollWheelZoom.disable();
+    this.map.on({ focus: () => wheel.enable(), mousedown: () => wheel.enable(), blur: () => wheel.disable() });
+  }
+
+  #fitOnPaper() {
+    this.listening = new AbortController();
+    for (const event of ["beforeprint", "afterprint"]) {
+      const refit = () => {
+        this.box.classList.toggle("on-paper", event === "beforeprint");
+        const before = this.map.getSize();
+        this.map.invalidateSize({ animate: false });
+        if (before.distanceTo(this.map.getSize()) > 8) this.goHome();
+      };
+      addEventListener(event, refit, { signal: this.listening.signal });
+    }
+  }
+}

@@ -1,0 +1,73 @@
+"""The filters and functions that templates use."""
+
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from flask import Flask, request, url_for
+
+from evacflow.writers.wording import duration, people
+from service.context import workspace
+
+STATUS_WORDS = {
+    "queued": "Waiting",
+    "running": "Running",
+    "succeeded": "Done",
+    "failed": "Failed",
+    "cancelled": "Cancelled",
+}
+
+
+def install(app: Flask) -> None:
+    """Make them available to every template."""
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.jinja_env.filters.update(people=figure, duration=duration, counted=counted, signed=signed)
+    app.jinja_env.globals.update(
+        api=api, asset=asset, base_map=base_map, url_with=url_with, status_words=STATUS_WORDS, percent=percent
+    )
+
+
+def figure(value: float | None) -> str:
+    """A number, or a dash for none."""
+    return "–" if value is None else people(value)
+
+
+def signed(value: float) -> str:
+    """A difference, with its sign."""
+    size = people(abs(value))
+    return size if size == "0" else f"{'+' if value > 0 else '−'}{size}"
+
+
+def percent(share: float) -> str:
+    """A share. Only all reads as 100%, and only none as 0%."""
+    whole = round(100 * share)
+    return f"{whole if min(share, 1 - share) < 1e-6 else min(max(whole, 1), 99)}%"
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    """A count with its noun: 1 job, 2 jobs."""
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def asset(name: str) -> str:
+    """The address of one of the pages' own files."""
+    return url_for("web.static", filename=name)
+
+
+def api(route: str) -> str:
+    """The address of a route of the API, for a download."""
+    return f"{request.script_root}/api/v1/{route}"
+
+
+def base_map() -> dict[str, str | None]:
+    """The attributes that put the optional base map behind a network."""
+    settings = workspace().settings
+    return {"data-tiles": settings.base_map_url or None, "data-credit": settings.base_map_credit or None}
+
+
+def url_with(path: str | None = None, **changes: Any) -> str:
+    """This page's address, or another path, with this page's parameters and some changes. None drops one."""
+    parameters = {
+        key: value for key, value in (request.args.to_dict() | changes).items() if value not in (None, "")
+    }
+    address = path or quote(request.script_root + request.path)
+    return address + (f"?{urlencode(parameters)}" if parameters else "")

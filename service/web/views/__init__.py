@@ -1,0 +1,1 @@
+"""The pages: one blueprint each, thin over the use cases."""

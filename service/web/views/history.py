@@ -1,0 +1,69 @@
+"""Past jobs, and the questions across their results. Every view is an address that can be shared."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from flask import Blueprint, request
+from flask.typing import ResponseReturnValue
+
+from evacflow.errors import InputError
+from service.context import workspace
+from service.store.queries import JobFilter, JobQuery, NetworkQuery, ReversalQuery, StorageQuery
+from service.store.rows import Page
+from service.usecases import history, networks
+from service.usecases.workspace import Workspace
+from service.web.forms.form import Form, sentence
+from service.web.replies import form_page
+
+pages = Blueprint("history", __name__, url_prefix="/history")
+
+Query = TypeVar("Query", bound=JobFilter)
+
+
+@pages.get("")
+def jobs() -> ResponseReturnValue:
+    """Jobs, filtered, sorted and paged."""
+    return _answer("jobs", JobQuery, history.jobs)
+
+
+@pages.get("/storage")
+def storage() -> ResponseReturnValue:
+    """What an element held in each scenario."""
+    return _answer("storage", StorageQuery, history.storage)
+
+
+@pages.get("/reversals")
+def reversals() -> ResponseReturnValue:
+    """In which scenarios a link was reversed, and by how much."""
+    return _answer("reversals", ReversalQuery, history.reversals)
+
+
+@pages.get("/reversals/summary")
+def reversal_summary() -> ResponseReturnValue:
+    """How often each link was reversed."""
+    return _answer("reversal_summary", ReversalQuery, history.reversal_summary)
+
+
+def _answer(
+    name: str, model: type[Query], ask: Callable[[Workspace, Query], Page[Any]]
+) -> ResponseReturnValue:
+    ws, form = workspace(), Form(request.args)
+    query = found = None
+    try:
+        query = model.of(request.args)
+        found = ask(ws, query)
+    except InputError as error:
+        form.refuse_all(
+            error,
+            lambda problem: (
+                (problem.place, sentence(problem.cause))
+                if problem.place in model.model_fields
+                else ("", str(problem))
+            ),
+        )
+    stored = {row.id: row for row in networks.find(ws, NetworkQuery(per_page=1000)).items}
+    choices = [(row.id, f"{row.name} ({row.id})") for row in stored.values()]
+    if found and name != "jobs":
+        stored |= {id: networks.get(ws, id) for id in {row.network for row in found.items} - stored.keys()}
+    context = {"query": query, "found": found, "networks": stored, "network_choices": choices}
+    return form_page(f"history/{name}.html", form, route=name.replace("reversal_", "reversals/"), **context)

@@ -1,0 +1,45 @@
+"""A job's page, which becomes its result, and what can be done to a job."""
+
+from flask import Blueprint, flash, redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from service.context import workspace
+from service.usecases import jobs
+from service.web.views import status
+from service.web.views.results import result_page
+
+pages = Blueprint("jobs", __name__, url_prefix="/jobs")
+
+
+@pages.get("/<int:id>")
+def page(id: int) -> ResponseReturnValue:
+    """The result if there is one, else where the job stands."""
+    ws = workspace()
+    job = jobs.get(ws, id)
+    if job.status == "succeeded":
+        return result_page(job)
+    unattended = job.status == "queued" and not status.current(ws).workers
+    return render_template("job.html", job=job, place=jobs.place_in_queue(ws, job), unattended=unattended)
+
+
+@pages.post("/<int:id>/cancel")
+def cancel(id: int) -> ResponseReturnValue:
+    """Cancel a job, unless it ended while the button was being pressed."""
+    if not jobs.get(workspace(), id).finished:
+        jobs.cancel(workspace(), id)
+    return redirect(url_for(".page", id=id), 303)
+
+
+@pages.post("/<int:id>/retry")
+def retry(id: int) -> ResponseReturnValue:
+    """Queue a failed or cancelled job again."""
+    jobs.retry(workspace(), id)
+    return redirect(url_for(".page", id=id), 303)
+
+
+@pages.post("/<int:id>/delete")
+def delete(id: int) -> ResponseReturnValue:
+    """Delete a job."""
+    jobs.delete(workspace(), id)
+    flash(f"Job {id} is deleted.")
+    return redirect(url_for("history.jobs"), 303)

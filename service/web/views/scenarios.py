@@ -1,0 +1,119 @@
+"""Making a scenario, or changing a past one, and submitting it."""
+
+from flask import Blueprint, abort, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from evacflow.errors import InputError
+from evacflow.monitor import Monitor
+from evacflow.readers.files import InputFile
+from evacflow.readers.options import ImportOptions
+from evacflow.readers.places import read_places
+from evacflow.readers.reading import Reading
+from evacflow.readers.text import json_of
+from evacflow.report import ImportReport
+from service.context import user_name, workspace
+from service.errors import Busy
+from service.store.queries import JobQuery, NetworkQuery
+from service.usecases import history, imports, jobs, networks
+from service.web.forms import quantities
+from service.web.forms.form import Form
+from service.web.forms.scenario import ROLES, ScenarioForm
+from service.web.replies import form_page, packed_json
+
+pages = Blueprint("scenarios", __name__, url_prefix="/scenarios")
+
+
+@pages.get("/new")
+def new() -> ResponseReturnValue:
+    """The form, blank for a `network` or filled from a `job`. With neither, the choice of a network."""
+    ws = workspace()
+    if job := request.args.get("job", type=int):
+        return editor(jobs.get(ws, job).network_id, ScenarioForm.of(jobs.scenario(ws, job)), reopened=job)
+    if id := request.args.get("network", type=int):
+        last = history.jobs(ws, JobQuery(network=networks.get(ws, id).id, per_page=1)).items
+        return editor(id, ScenarioForm.blank(networks.load(ws, id)), last_job=last[0] if last else None)
+    return _choice(Form({}))
+
+
+@pages.post("/open")
+def open_file() -> ResponseReturnValue:
+    """Fill the form from a scenario file, whose network is stored on the way."""
+    ws, form, upload = workspace(), Form(request.form), request.files.get("file")
+    try:
+        if upload and upload.filename:
+            [file] = imports.input_files([(upload.filename, upload.stream)])
+        elif form["text"].strip():
+            file = InputFile("The text", form["text"].encode())
+        else:
+            raise InputError("", "Choose a scenario file, or paste one.")
+        scenario, chosen = jobs.parsed(ws, json_of(file, Reading(ImportOptions(), Monitor())))
+        id = (
+            chosen.stored
+            if isinstance(chosen.stored, int)
+            else networks.add(ws, chosen.network, user_name())[0].id
+        )
+    except InputError as error:
+        form.refuse_all(error, lambda problem: ("text" if form["text"].strip() else "file", str(problem)))
+        return _choice(form)
+    return editor(id, ScenarioForm.of(scenario))
+
+
+@pages.post("")
+def submit() -> ResponseReturnValue:
+    """Add an uploaded list of places to the form, or submit the form as a job."""
+    id, form = _posted()
+    report = _add_places(form)
+    # Whatever a list's import warns of must be seen before a plan rests on it.
+    if form["action"] == "places" or form.errors or (report and report.warnings):
+        return editor(id, form, report=report)
+    data = form.scenario_data()
+    if not form.errors:
+        try:
+            job = jobs.submit(workspace(), data | {"network": {"id": id}}, user_name())
+            return redirect(url_for("jobs.page", id=job.id), 303)
+        except InputError as error:
+            form.refuse_all(error, form.locate)
+        except Busy as error:
+            form.refuse("", str(error))
+    return editor(id, form, report=report)
+
+
+@pages.post("/lists")
+def lists() -> ResponseReturnValue:
+    """The form's lists as the service reads them, so that typed text shows on the map."""
+    return packed_json(_posted()[1].lists())
+
+
+def _posted() -> tuple[int, ScenarioForm]:
+    id = request.form.get("network", type=int) or abort(400, "The form names no network.")
+    return id, ScenarioForm(networks.load(workspace(), id), request.form)
+
+
+def _add_places(form: ScenarioForm) -> ImportReport | None:
+    upload, role = request.files.get("places"), form["role"] if form["role"] in ROLES else "shelters"
+    if not upload or not upload.filename:
+        if form["action"] == "places":
+            form.refuse("places", "Choose the file with the list.")
+        return None
+    options = {key: form[f"places_{key}"].strip() for key in ("crs", "decimal", "sheet")}
+    missing = form.read("places_missing", quantities.number)
+    taken = [entry.id for other in ROLES if other != role for entry in form.listed(other)]
+    try:
+        [file] = imports.input_files([(upload.filename, upload.stream)])
+        places = read_places(file, form.network, role, taken=taken, missing=missing, **options)
+    except InputError as error:
+        form.refuse_all(error, lambda problem: ("places", str(problem)))
+        return None
+    form.add_places(role, places)
+    return places.report
+
+
+def editor(id: int, form: ScenarioForm, **context: object) -> ResponseReturnValue:
+    """The form in some state, on the stored network `id`."""
+    row = networks.get(workspace(), id)
+    return form_page("scenario/editor.html", form, row=row, network=form.network, **context)
+
+
+def _choice(form: Form) -> ResponseReturnValue:
+    found = networks.find(workspace(), NetworkQuery(per_page=12))
+    return form_page("scenario/choice.html", form, found=found)

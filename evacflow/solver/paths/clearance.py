@@ -40,7 +40,8 @@ def clear(system: System, monitor: Monitor) -> Cleared:
         monitor.report("Finding the clearance time", done / rounds)
         ticks, done = (short + enough) // 2, done + 1
         master = Master(system, ticks, monitor)
-        prices = master.maximise(0, shelters)
+        master.approach(np.ones(shelters + 1))
+        prices = master.maximise(shelters)
         if meets(master.amounts.sum(), everyone):
             enough, cleared = ticks, (master, prices)
         else:
@@ -56,7 +57,7 @@ def bracket(system: System, monitor: Monitor) -> tuple[int, int]:
     No plan is quicker than steady rates with no transit time, and those rates, started at once, are a plan.
     """
     tree = system.within(UNLIMITED)
-    ends = np.flatnonzero((system.rank[tree.element] >= 0) & (system.room[tree.element] > 0))
+    ends = np.flatnonzero(system.stays[tree.element])
     sources = np.array([tree.prefixes[node][0] for node in ends], np.int64)
     everyone = float(system.population.sum())
     if not everyone:

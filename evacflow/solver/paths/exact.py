@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from evacflow.certificate import Certificate, Prices
 from evacflow.monitor import Monitor
 from evacflow.result import Result
@@ -14,16 +16,21 @@ from evacflow.solver.paths.system import System
 def solve_exact_paths(system: System, monitor: Monitor) -> Result:
     """The lexicographic optimum. For a clearance time, it is the best among the plans that place everyone."""
     shelters, too_soon = len(system.ranked), None
+    # Falling weights nearly always give the lexicographic optimum at once, and the objectives then only prove it.
+    falling = np.linspace(shelters + 1, 1, shelters + 1)
     if system.instance.scenario.objective == "quickest":
         ticks, master, everywhere, too_soon = clear(system, monitor)
         system = replace(system, instance=replace(system.instance, ticks=ticks))
+        most = float(master.amounts.sum())
         master.keep_departures()
+        master.approach(falling)
     else:
         ticks = system.instance.ticks
-        monitor.report("Bounding the total", 0)
+        monitor.report("Weighing all amounts at once", 0)
         master = Master(system, ticks, monitor)
-        everywhere = master.maximise(0, shelters)
-    most = float(master.amounts.sum())
+        master.approach(falling)
+        everywhere = master.maximise(shelters)
+        most = float(master.amounts.sum())
     proofs = _by_priority(system, master, most, monitor)
     to_sinks = Limit(float(master.amounts[0]), proofs[0], ticks)
     # At the clearance time nothing limits the total, so its bottlenecks are those of the tick before.
@@ -41,7 +48,7 @@ def _by_priority(system: System, master: Master, most: float, monitor: Monitor) 
     ranks = len(system.ranked) + 1
     for rank in range(ranks):
         monitor.report("Serving the sinks and shelters by priority", rank / ranks)
-        proofs.append(master.maximise(rank, rank))
+        proofs.append(master.maximise(rank))
         master.keep(rank)
         if meets(master.amounts[: rank + 1].sum(), most):
             break

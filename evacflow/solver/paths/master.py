@@ -1,8 +1,8 @@
-"""Equations 2.6 to 2.9 as a time-indexed program over the tree of prefixes, solved by generating journeys.
+"""Equations 2.6 to 2.9 as a time-indexed linear program over the folded tree of prefixes.
 
-There are rows for what leaves each element in each slot, for what stands at each finite shelter after each slot,
-for each population and for each amount. A column is a journey. Only those that gain under the current prices are
-added, and an objective is met when there is none.
+A column is what takes an arc during a slot, or what stands at a state when a slot ends. Rows balance each state in
+each slot, and limit what leaves each element, what stands at each shelter and what each source sends. A large tree
+enters bit by bit: a prefix is added once it gains under the prices, and an objective is met when none does.
 """
 
 import math
@@ -13,67 +13,85 @@ from evacflow.arrays import Floats, Ints
 from evacflow.certificate import Prices
 from evacflow.monitor import Monitor
 from evacflow.solver.paths.capacities import add_capacities
-from evacflow.solver.paths.journeys import Cheapest, Legs, Tolls
 from evacflow.solver.paths.plan import Moves, Plan
+from evacflow.solver.paths.pricing import Tolls, cheapest
 from evacflow.solver.paths.program import Entries, Program
 from evacflow.solver.paths.slots import Slots
+from evacflow.solver.paths.states import States
 from evacflow.solver.paths.system import System
 
-LEAST_GAIN = 1e-8
-"""A journey that gains less is not added. The program's own tolerance is smaller, so none comes twice."""
+SMALL = 15_000
+"""A program of up to this many arcs × slots takes the whole tree from the start."""
 
-BATCH = 2000
-"""How many journeys one round adds."""
+ROUGH_ROUNDS = 3
+"""How many rounds use the interior point method. Later ones add few prefixes, and the simplex method is quicker."""
+
+PER_ROUND = 2
+"""How many prefixes to each element one round adds."""
 
 
 class Master:
-    """The program for one number of ticks."""
+    """The program for one number of ticks. Ranks number the amounts: 0 is the sinks, then come the shelters."""
 
     def __init__(self, system: System, ticks: int, monitor: Monitor) -> None:
-        self._system, self._monitor = system, monitor
+        self._system = system
         self._tree = tree = system.within(ticks)
+        self._states = states = States.of(tree)
         self._slots = slots = Slots.of(tree, ticks)
         ceiling = system.ceiling(tree, ticks)
         # The solver's tolerances are absolute, so amounts are counted in a unit that keeps them moderate.
         self._unit = unit = 2.0 ** max(0, math.ceil(math.log2(max(ceiling, 1) / 1e6)))
         self._program = program = Program(monitor)
         self._capacities = add_capacities(program, system, tree, slots.lengths, unit)
-        self._sending = program.add_rows(np.where(system.population > 0, system.population, np.inf) / unit)
+        fills = (
+            (system.room > 0) & (system.room < ceiling) & np.isin(np.arange(len(system.room)), tree.element)
+        )
+        self._storage = program.add_rows(
+            np.where(fills, system.room, np.inf)[:, None].repeat(slots.size, 1) / unit
+        )
+        sends = np.isin(np.arange(len(system.room)), system.instance.sources)
+        self._sending = program.add_rows(np.where(sends, system.population, np.inf) / unit)
         self._receiving = program.add_rows(np.zeros(len(system.ranked) + 1), equal=True)
-        each = np.arange(len(self._receiving))
-        self._amounts = program.add_columns(np.zeros(len(each)), [(self._receiving, each, 1)], -np.inf)
-        self._add_storage(ceiling)
-        self._first = len(self._capacities.handed) + len(self._amounts) + self._standing.size
-        self._legs = Legs(*np.empty((4, 0), np.int64))
-        self._idle = np.empty(0, np.int64)
+        ranks = np.arange(len(self._receiving))
+        self._amounts = program.add_columns(np.zeros(len(ranks)), [(self._receiving, ranks, 1)], -np.inf)
+        self._balance = np.full((len(states.element), slots.size), -1)
+        self._flows = np.full((len(states.tail), slots.size), -1)
         self._enter = np.zeros(len(tree))
-        self._order = np.random.default_rng(0).random((len(tree), slots.size), np.float32)
-        self._optimum = program.solve()
+        if self._flows.size <= SMALL:
+            self._add_arcs(np.arange(len(states.tail)))
+        self._value = np.zeros(program.columns)
 
     @property
     def amounts(self) -> Floats:
-        """What the sinks have together, and then what each shelter has, by rank."""
-        return self._optimum.value[self._amounts] * self._unit
+        """What each rank has."""
+        return self._value[self._amounts] * self._unit
 
-    def maximise(self, first: int, last: int) -> Prices:
-        """Give the most to the ranks from `first` to `last` together, where the sinks are rank 0."""
-        ranks = np.arange(len(self._amounts))
-        self._program.set_gains(self._amounts, (first <= ranks) & (ranks <= last))
-        tolls = self._generate()
+    def approach(self, worth: Floats) -> None:
+        """Start afresh from the optimum of Σ `worth` × amount. Steps of the simplex method from nothing take longer."""
+        self._program.set_gains(self._amounts, worth)
+        for _ in range(ROUGH_ROUNDS):
+            if self._whole or not self._add_gaining(self._program.solve_roughly().price, 1e-4):
+                break
+        self._program.solve_afresh()
+        self._solve()
+
+    def maximise(self, rank: int) -> Prices:
+        """Give the most to the ranks up to `rank` together."""
+        self._program.set_gains(self._amounts, np.arange(len(self._amounts)) <= rank)
+        self._solve()
+        tolls = self._tolls(self._optimum.price)
         # An element that can be handed no end of capacity has no price, but for rounding noise.
-        leave = (tolls.leave * np.isfinite(self._system.most)[:, None]).ravel()
-        stand = tolls.stand.ravel()
+        leave, stand = (tolls.leave * np.isfinite(self._system.most)[:, None]).ravel(), tolls.stand.ravel()
         leave_at, stand_at = np.flatnonzero(leave > 1e-12), np.flatnonzero(stand > 1e-12)
-        worth = self._optimum.price[self._receiving[: last + 1]]
-        worth[first:] = 1
+        worth = np.round(self._optimum.price[self._receiving[: rank + 1]], 12)
         return Prices(
-            last, worth, self._slots.edges[:-1], leave_at, leave[leave_at], stand_at, stand[stand_at]
+            rank, worth, self._slots.edges[:-1], leave_at, leave[leave_at], stand_at, stand[stand_at]
         )
 
     def keep(self, rank: int) -> None:
         """From now on, `rank` gets what it has."""
         column = self._amounts[rank : rank + 1]
-        self._program.bound_columns(column, self._optimum.value[column])
+        self._program.bound_columns(column, self._value[column])
 
     def keep_departures(self) -> None:
         """From now on, each source sends what it does."""
@@ -81,95 +99,102 @@ class Master:
             self._program.bound_row(row, self._optimum.activity[row], self._optimum.activity[row])
 
     def turn_least(self) -> None:
-        """Among the plans that are left, take one that hands over least and drives least on turned paths."""
-        tree = self._tree
+        """Hand over the least capacity and drive least on turned paths, and from now on turn nothing more."""
+        tree, handed = self._tree, self._capacities.handed
         first_borrowed = tree.borrowed & ~tree.borrowed[tree.parent]
         self._enter = (first_borrowed + tree.turned.astype(np.float64)) / max(self._slots.ticks, 1)
-        self._program.set_gains(self._amounts, 0)
-        self._program.set_gains(self._capacities.handed, -1)
-        count = len(self._idle)
-        self._program.set_gains(self._first + np.arange(count), -self._entry_tolls(self._legs, count))
-        self._generate()
+        self._charge(self._enter[self._states.node, None])
+        self._program.set_gains(handed, -1)
+        self._solve()
+        self._program.bound_columns(handed, 0, np.maximum(self._value[handed], 0))
+        unused = self._flows[(self._enter[self._states.node] > 0) & ~self._flow().any(axis=1)]
+        self._program.bound_columns(unused[unused >= 0], 0, 0)
 
     def plan(self) -> Plan:
-        """The current solution."""
-        value, legs, edges = self._optimum.value * self._unit, self._legs, self._slots.edges
-        used = value[self._first :][legs.journey] > 0
-        flow = np.zeros((len(self._tree), self._slots.size))
-        np.add.at(flow, (legs.node[used], legs.leaves[used]), value[self._first :][legs.journey[used]])
-        moves = Moves.of(np.arange(len(flow)), edges, flow / self._slots.lengths)
-        return Plan(self._tree, moves, value[self._capacities.handed])
+        """Of the plans that are left on the prefixes so far, one in which people move early and take few steps."""
+        slots = self._slots
+        self._charge(1 + np.arange(slots.size) / max(slots.size, 1))
+        self._value = self._program.solve().value
+        rates = self._states.unfold(self._flow(), slots) / slots.lengths
+        moves = Moves.of(np.arange(len(rates)), slots.edges, rates)
+        return Plan(self._tree, moves, self._value[self._capacities.handed] * self._unit)
 
-    def _add_storage(self, ceiling: float) -> None:
-        """A column for what stands at each shelter that can fill, tied by a row to the slot before."""
-        room, size = self._system.room, self._slots.size
-        fills = (room > 0) & (room < ceiling) & np.isin(np.arange(len(room)), self._tree.element)
-        self._filling = np.flatnonzero(fills)
-        self._balance = self._program.add_rows(np.where(fills[:, None], np.zeros(size), np.inf), equal=True)
-        rows = self._balance[fills]
-        each = np.arange(rows.size).reshape(rows.shape)
-        entries: list[Entries] = [(rows, each, -1), (rows[:, 1:], each[:, :-1], 1)]
-        upper = np.repeat(room[fills], size) / self._unit
-        self._standing = self._program.add_columns(np.zeros(rows.size), entries, -np.inf, upper).reshape(
-            rows.shape
-        )
+    @property
+    def _whole(self) -> bool:
+        return bool((self._flows >= 0).any(axis=1).all())
 
-    def _generate(self) -> Tolls:
-        system, tree = self._system, self._tree
-        stays = (system.rank[tree.element] >= 0) & (system.room[tree.element] > 0)
-        while True:
+    def _flow(self) -> Floats:
+        flow = np.append(self._value, 0)[self._flows]
+        return np.where(flow > 1e-11, flow * self._unit, 0)
+
+    def _charge(self, toll: Floats) -> None:
+        """Make the objective the least sum of `toll`, which is by arc and slot."""
+        present = self._flows >= 0
+        self._program.set_gains(self._amounts, 0)
+        self._program.set_gains(self._flows[present], -np.broadcast_to(toll, present.shape)[present])
+
+    def _solve(self) -> None:
+        self._optimum = self._program.solve()
+        while not self._whole and self._add_gaining(self._optimum.price, 1e-9):
             self._optimum = self._program.solve()
-            tolls = self._tolls()
-            cheapest = Cheapest(tree, self._slots, system.room > 0, tolls)
-            worth = np.where(stays, self._optimum.price[self._receiving[system.rank[tree.element]]], -np.inf)
-            gain = (worth[:, None] - cheapest.stay).ravel()
-            found = np.flatnonzero(gain > LEAST_GAIN)
-            if not len(found):
-                return tolls
-            if len(found) > BATCH:
-                found = found[np.argpartition(-gain[found] * (1 + self._order.ravel()[found]), BATCH)[:BATCH]]
-            self._drop_idle()
-            nodes, arrivals = np.divmod(found, self._slots.size)
-            self._add(nodes, arrivals, cheapest.legs(nodes, arrivals))
+        self._value = self._optimum.value
 
-    def _tolls(self) -> Tolls:
-        price = self._optimum.price
-        stand = np.zeros(self._balance.shape)
-        stand[self._filling] = np.maximum(self._optimum.gain[self._standing], 0)
-        start = np.where(self._system.population > 0, price[self._sending], np.inf)
-        return Tolls(start, np.maximum(price[self._capacities.rows], 0), stand, self._enter)
+    def _tolls(self, price: Floats) -> Tolls:
+        leave, stand = np.maximum(price[self._capacities.rows], 0), np.maximum(price[self._storage], 0)
+        return Tolls(price[self._sending], leave, stand, self._enter)
 
-    def _entry_tolls(self, legs: Legs, count: int) -> Floats:
-        return np.bincount(legs.journey, self._enter[legs.node], count).astype(np.float64)
+    def _add_gaining(self, price: Floats, least: float) -> bool:
+        """Add some prefixes along which someone would gain more than `least`, if there are any."""
+        system, tree, states = self._system, self._tree, self._states
+        worth = np.where(
+            system.stays[tree.element], price[self._receiving[system.rank[tree.element]]], -np.inf
+        )
+        gain = worth[:, None] - cheapest(tree, self._slots, system.room > 0, self._tolls(price))
+        gain = np.where(gain > least, gain, 0).sum(axis=1)
+        absent = np.append(~(self._flows >= 0).any(axis=1), False)
+        lacking = absent[states.arc_into]
+        for level in tree.levels[1:]:
+            lacking[level] |= lacking[tree.parent[level]]
+        nodes = np.flatnonzero(lacking & (gain > 0))
+        nodes = nodes[np.lexsort((-gain[nodes], tree.element[nodes]))]
+        place = np.arange(len(nodes)) - np.searchsorted(tree.element[nodes], tree.element[nodes])
+        wanted = tree.leading_to(np.isin(np.arange(len(tree)), nodes[place < PER_ROUND]))
+        self._add_arcs(np.unique(states.arc_into[wanted & absent[states.arc_into]]))
+        return bool(len(nodes))
 
-    def _add(self, nodes: Ints, arrivals: Ints, legs: Legs) -> None:
-        tree, each = self._tree, np.arange(len(nodes))
-        end, parent = tree.element[nodes], tree.parent[legs.node]
-        left, starts, waits = tree.element[parent], tree.parent[parent] < 0, legs.came < legs.leaves
+    def _add_arcs(self, arcs: Ints) -> None:
+        states, tree, every = self._states, self._tree, np.arange(self._slots.size)
+        heads = np.unique(states.head[arcs])
+        self._add_states(heads[~(self._balance[heads] >= 0).any(axis=1)])
+        first, span = self._slots.spanned(states.earliest), self._slots.spanned(tree.transit[states.node])
+        which, slot = np.nonzero(
+            (first[states.tail[arcs], None] <= every) & (every + span[arcs, None] < len(every))
+        )
+        arc, each = arcs[which], np.arange(len(slot))
+        left, starts = states.element[states.tail[arc]], tree.parent[tree.parent[states.node[arc]]] < 0
         entries: list[Entries] = [
-            (self._sending[left[starts]], legs.journey[starts], 1),
-            (self._capacities.rows[left, legs.leaves], legs.journey, 1),
-            (self._balance[left, legs.came][waits], legs.journey[waits], 1),
-            (self._balance[left, legs.leaves][waits], legs.journey[waits], -1),
-            (self._balance[end, arrivals], each, 1),
-            (self._receiving[self._system.rank[end]], each, -1),
+            (self._sending[left[starts]], each[starts], 1),
+            (self._capacities.rows[left, slot], each, 1),
+            (self._balance[states.tail[arc], slot], each, -1),
+            (self._balance[states.head[arc], slot + span[arc]], each, 1),
         ]
-        self._program.add_columns(-self._entry_tolls(legs, len(nodes)), entries)
-        legs = legs._replace(journey=legs.journey + len(self._idle))
-        self._legs = Legs(*map(np.concatenate, zip(self._legs, legs, strict=True)))
-        self._idle = np.append(self._idle, np.zeros(len(nodes), np.int64))
+        self._flows[arc, slot] = self._program.add_columns(-self._enter[states.node[arc]], entries)
 
-    def _drop_idle(self) -> None:
-        """Forget the journeys that have lost for many rounds. They come back if they gain again."""
-        losing = self._optimum.gain[self._first :] < -LEAST_GAIN
-        self._idle = (self._idle + 1) * losing
-        keep = self._idle < IDLE
-        if np.count_nonzero(~keep) < BATCH:
-            return
-        self._program.drop_columns(self._first + np.flatnonzero(~keep))
-        legs = Legs(*(column[keep[self._legs.journey]] for column in self._legs))
-        self._legs = legs._replace(journey=(np.cumsum(keep) - 1)[legs.journey])
-        self._idle = self._idle[keep]
-
-
-IDLE = 5
+    def _add_states(self, new: Ints) -> None:
+        """Their rows, and columns for standing there. What stands at the end is part of an amount."""
+        system, size = self._system, self._slots.size
+        reached = self._slots.spanned(self._states.earliest[new, None]) <= np.arange(size)
+        self._balance[new] = self._program.add_rows(np.where(reached, 0, np.inf), equal=True)
+        element = self._states.element[new]
+        stands = reached & (system.room[element, None] > 0)
+        stands[:, -1:] &= system.stays[element, None]
+        which, slot = np.nonzero(stands)
+        state, element, each = new[which], element[which], np.arange(len(slot))
+        last = slot == size - 1
+        entries: list[Entries] = [
+            (self._storage[element, slot], each, 1),
+            (self._balance[state, slot], each, -1),
+            (self._balance[state[~last], slot[~last] + 1], each[~last], 1),
+            (self._receiving[system.rank[element[last]]], each[last], -1),
+        ]
+        self._program.add_columns(np.zeros(len(each)), entries)

@@ -14,27 +14,29 @@ from evacflow.monitor import Monitor
 Entries: TypeAlias = tuple[Ints, Ints, float | Floats]
 """Matrix entries as rows, columns and values. Those in row -1 are left out."""
 
-_PRIMAL_SIMPLEX = 4
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_LAST_RESORT: dict[str, str | int] = {
+    "solver": "simplex",
+    "presolve": "off",
+    "simplex_strategy": _DUAL_SIMPLEX,
+}
 
 
 class Optimum(NamedTuple):
-    """`price` is what one more unit in a row would gain, and `gain` the same for a column's bound."""
+    """`price` is what one more unit in a row would gain. Row -1 reads as 0 there and in `activity`."""
 
     value: Floats
-    gain: Floats
     activity: Floats
     price: Floats
 
 
 class Program:
-    """Maximises. Each change between two solves keeps the last solution feasible, so it uses the primal simplex."""
+    """A program that maximises."""
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
         self._highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
         highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
 
@@ -42,6 +44,12 @@ class Program:
             event.interrupt(monitor.stopped)
 
         highs.cbSimplexInterrupt.subscribe(interrupt)
+        highs.cbIpmInterrupt.subscribe(interrupt)
+
+    @property
+    def columns(self) -> int:
+        """How many there are."""
+        return int(self._highs.getNumCol())
 
     def add_rows(self, upper: Floats, *, equal: bool = False) -> Ints:
         """One row for each finite value in `upper`. Gives their positions, with -1 for the other values."""
@@ -56,7 +64,7 @@ class Program:
         self, gain: Floats, entries: Sequence[Entries], lower: ArrayLike = 0, upper: ArrayLike = np.inf
     ) -> Ints:
         """One column for each value in `gain`, which `entries` number from 0. Gives their positions."""
-        count, first = len(gain), self._highs.getNumCol()
+        count, first = len(gain), self.columns
         if not count:
             return np.empty(0, np.int64)
         parts = zip(*(np.broadcast_arrays(*part) for part in entries), strict=True)
@@ -67,10 +75,6 @@ class Program:
         bounds = (np.full(count, bound, np.float64) for bound in (lower, upper))
         self._highs.addCols(count, gain, *bounds, len(order), starts, rows[order], values[order])
         return np.arange(first, first + count)
-
-    def drop_columns(self, columns: Ints) -> None:
-        """Remove columns that are outside the basis. Later ones move up."""
-        self._highs.deleteCols(len(columns), columns)
 
     def set_gains(self, columns: Ints, gain: ArrayLike) -> None:
         """Change the objective."""
@@ -86,16 +90,32 @@ class Program:
         self._highs.changeRowBounds(row, lower, upper)
 
     def solve(self) -> Optimum:
-        """The optimum. A row of -1 reads as 0 in `activity` and `price`."""
+        """The optimum, by the primal simplex method from the last one."""
+        return self._run({"solver": "simplex", "presolve": "off", "simplex_strategy": _PRIMAL_SIMPLEX})
+
+    def solve_afresh(self) -> Optimum:
+        """The optimum, by the interior point method, with a basis for `solve` to go on from."""
+        return self._run({"solver": "ipm", "presolve": "on", "run_crossover": "on"})
+
+    def solve_roughly(self) -> Optimum:
+        """A point close to the middle of the optimal face. Its prices favour no one of several optima."""
+        return self._run({"solver": "ipm", "presolve": "off", "run_crossover": "off"})
+
+    def _run(self, options: dict[str, str | int]) -> Optimum:
         highs = self._highs
-        if not highs.getNumCol():
+        if not self.columns:
             nothing = np.zeros(highs.getNumRow() + 1)
-            return Optimum(np.empty(0), np.empty(0), nothing, nothing)
-        highs.run()
-        self._monitor.check()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            status = highs.modelStatusToString(highs.getModelStatus())
-            raise SolverError(f"the path system's linear program ended with status {status!r}")
-        found = highs.getSolution()
-        by_row = (np.append(values, 0.0) for values in (found.row_value, found.row_dual))
-        return Optimum(np.array(found.col_value), np.array(found.col_dual), *by_row)
+            return Optimum(np.empty(0), nothing, nothing)
+        for attempt in (options, _LAST_RESORT):
+            for key, value in attempt.items():
+                highs.setOptionValue(key, value)
+            if attempt is _LAST_RESORT or attempt["solver"] != "simplex":
+                highs.clearSolver()
+            highs.run()
+            self._monitor.check()
+            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                found = highs.getSolution()
+                by_row = (np.append(values, 0.0) for values in (found.row_value, found.row_dual))
+                return Optimum(np.array(found.col_value), *by_row)
+        status = highs.modelStatusToString(highs.getModelStatus())
+        raise SolverError(f"the path system's linear program ended with status {status!r}")

@@ -138,6 +138,11 @@ class System:
         return room
 
     @cached_property
+    def stays(self) -> Flags:
+        """Whether anyone may stay at each element."""
+        return (self.rank >= 0) & (self.room > 0)
+
+    @cached_property
     def population(self) -> Floats:
         """The amount that each element can send, which is 0 except at the sources."""
         instance = self.instance
@@ -148,8 +153,7 @@ class System:
     def within(self, ticks: int) -> Tree:
         """The part of the tree that takes someone to a place to stay in fewer than `ticks` ticks."""
         tree = self.tree
-        stays = (self.rank[tree.element] >= 0) & (self.room[tree.element] > 0)
-        return tree.only(tree.leading_to(stays & (tree.arrival < ticks)))
+        return tree.only(tree.leading_to(self.stays[tree.element] & (tree.arrival < ticks)))
 
     def widths(self, tree: Tree) -> Floats:
         """The least capacity along each prefix, with all that can be handed over."""

@@ -22,7 +22,7 @@ _GRID = 2.0**-20
 def cut_over_time(system: System, shelters: int, monitor: Monitor) -> Limit:
     """A bound on what the sinks and the first `shelters` shelters can receive together."""
     ticks, size = system.instance.ticks, len(system.capacity)
-    counted = (system.rank >= 0) & (system.rank <= shelters) & (system.room > 0)
+    counted = system.stays & (system.rank <= shelters)
     tree = system.tree
     tree = tree.only(tree.leading_to(counted[tree.element] & (tree.arrival < ticks)))
     ends = np.flatnonzero(counted[tree.element])

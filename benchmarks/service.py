@@ -6,7 +6,6 @@ It starts a real `evacflow serve`, embedded unless the URLs of a scratch databas
 """
 
 import argparse
-import statistics
 import tempfile
 import time
 import uuid
@@ -15,6 +14,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import psutil
 
 import evacflow
@@ -29,7 +29,7 @@ POLL = 0.1
 
 
 class Run(NamedTuple):
-    """One batch. `busy` is from its first start to its last end, and `memory` a worker's megabytes over time."""
+    """One batch. `busy` is from first start to last end, and `memory` a worker's megabytes over time."""
 
     accepted: float
     busy: float
@@ -106,7 +106,7 @@ def cpu_seconds(processes: list[psutil.Process]) -> float:
 
 def p95(seconds: list[float]) -> str:
     """The 95th percentile, in words."""
-    return f"{statistics.quantiles(seconds, n=20, method='inclusive')[-1] * 1000:.1f} ms at p95 of {len(seconds)}"
+    return f"{np.percentile(seconds, 95) * 1000:.1f} ms at p95 of {len(seconds)}"
 
 
 def measure_small_jobs(service: Service, cases: Path, count: int) -> None:
@@ -120,14 +120,10 @@ def measure_small_jobs(service: Service, cases: Path, count: int) -> None:
     print(f"{count:,} variations of {name}, one worker")
     print(f"  accepted in      {run.accepted:.2f} s")
     print(f"  each job         {each:.1f} ms, of which solving {solving:.1f} and verifying {verifying:.1f}")
-    print(
-        f"  overhead         {each - solving:.1f} ms with verifying; {cpu - solving:.1f} ms of the worker's CPU"
-    )
+    print(f"  overhead         {each - solving:.1f} ms with verifying; {cpu - solving:.1f} ms of CPU")
     print(f"  status polls     {p95(run.polls)}")
     early, middle = run.memory[len(run.memory) // 10], run.memory[len(run.memory) // 2]
-    print(
-        f"  worker memory    {early:.0f} MB after a tenth, {middle:.0f} at half, {run.memory[-1]:.0f} at the end"
-    )
+    print(f"  worker memory    {early:.0f} MB at 10%, {middle:.0f} at 50%, {run.memory[-1]:.0f} at the end")
 
 
 def measure_scaling(service: Service, second: Process, cases: Path, count: int) -> None:

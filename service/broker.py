@@ -58,6 +58,8 @@ def celery_app(settings: Settings, timeout: float = TIMEOUT) -> Celery:
             "global_keyprefix": settings.key_prefix,
             "queue_order_strategy": "sorted",
             "priority_steps": [0],
+            # Leases and the reconciler do what acknowledgements would, and also survive an empty broker.
+            "ack_emulation": False,
             "socket_timeout": timeout,
             "socket_connect_timeout": timeout,
             "socket_keepalive": settings.broker.startswith(("redis:", "rediss:")),

@@ -33,6 +33,7 @@ def solve_job(ws: Workspace, job: Job, monitor: Monitor) -> Save:
         if results.reusable(session, job.fingerprint):
             return reuse
         scenario = jobs.scenario(session, job)
+    monitor.report("Solving", 0)
     result = evacflow.solve(scenario, monitor)
     monitor.report("Checking the plan", 0)
     evacflow.verify(scenario, result)

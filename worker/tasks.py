@@ -33,7 +33,7 @@ def consume(runner: Runner) -> None:
     app.conf.update(
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        # Messages are acknowledged on arrival, and the lease takes over from there: nothing to cancel.
+        # The solo pool sees a lost connection only between tasks, so this just keeps Celery from warning.
         worker_cancel_long_running_tasks_on_connection_loss=True,
         worker_enable_remote_control=False,
     )

@@ -127,7 +127,7 @@ def _state(work: dict[str, Any]) -> str:
     multiple=True,
     metavar="FILE",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Write this file instead of printing, named as for `solve`; for a batch, a .csv or .json. May be repeated.",
+    help="Write this file instead of printing. A job's are named as for `solve`. May be repeated.",
 )
 @url_option
 def fetch(id: int, batch: bool, as_json: bool, timetable: bool, files: tuple[Path, ...], url: str) -> None:

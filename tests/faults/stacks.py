@@ -99,7 +99,7 @@ class Stack(ExitStack):
         """A scenario that has not been solved before, and the file that its mischief names."""
         horizon = next(self._numbers)
         file = self.folder / f"gate-{horizon}"
-        return case("contraflow-two-way", horizon=horizon, name=f"{mischief} {file}"), file
+        return case("contraflow-two-way", horizon=horizon) | {"name": f"{mischief} {file}"}, file
 
     def settle(self):
         """Wait until both workers are ready."""

@@ -12,6 +12,7 @@ class Example(NamedTuple):
 
     key: str
     title: str
+    action: str
     summary: str
     build: Callable[[], dict[str, Any]]
 
@@ -19,14 +20,16 @@ class Example(NamedTuple):
 EXAMPLES = (
     Example(
         "town",
-        "A coastal town",
+        "a coastal town",
+        "Solve the coastal town",
         "A storm surge is an hour away. Ten neighbourhoods of a synthetic town must leave by three roads, "
         "with seven shelters on the way.",
         town,
     ),
     Example(
         "paths",
-        "Five elements",
+        "five elements",
+        "Solve the five elements",
         "An abstract network, as in the paper: a few listed paths over five elements, small enough to "
         "check by hand.",
         five_elements,

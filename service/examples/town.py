@@ -13,16 +13,16 @@ _LONGITUDE, _LATITUDE = -35.0, 42.0
 _METRES_PER_DEGREE = 111_200
 
 _SOURCES: dict[str, tuple[Cell, int]] = {
-    "West Dunes": ((6, 0), 2400),
-    "Holiday Park": ((13, 2), 3100),
-    "Fishermen's Row": ((20, 1), 2900),
-    "Old Harbour": ((27, 0), 4600),
-    "Market Square": ((20, 6), 3500),
-    "Riverside": ((32, 6), 2700),
-    "Ferry Quarter": ((39, 1), 3300),
-    "Saltings": ((39, 6), 2200),
-    "East Beach": ((46, 3), 2100),
-    "Lighthouse Spit": (SPIT, 1200),
+    "West Dunes": ((6, 0), 1700),
+    "Holiday Park": ((13, 2), 2300),
+    "Fishermen's Row": ((20, 1), 2100),
+    "Old Harbour": ((27, 0), 3800),
+    "Market Square": ((20, 6), 2700),
+    "Riverside": ((32, 6), 1900),
+    "Ferry Quarter": ((39, 1), 2500),
+    "Saltings": ((39, 6), 1600),
+    "East Beach": ((46, 3), 1500),
+    "Lighthouse Spit": (SPIT, 900),
 }
 _SINKS: dict[str, Cell] = {"Moor Gap": WEST_EXIT, "Highway Junction": NORTH_EXIT, "Cliff Top": EAST_EXIT}
 _SHELTERS: dict[str, tuple[Cell, int]] = {

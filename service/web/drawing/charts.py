@@ -7,7 +7,7 @@ from typing import NamedTuple
 from evacflow.writers.wording import duration, people
 
 WIDTH, HEIGHT = 520, 290
-LEFT, RIGHT, TOP, BOTTOM = 62, 498, 12, 246
+LEFT, RIGHT, TOP, BOTTOM = 68, 496, 12, 246
 
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 

@@ -6,18 +6,15 @@ from evacflow.network import Network
 
 _known: WeakKeyDictionary[Network, list[str]] = WeakKeyDictionary()
 
+_NEAR = "near "
+_MOST_LINKS_AWAY = 6
+
 
 def element_names(network: Network) -> list[str]:
-    """Each element's own name, else the streets that meet there, else nothing."""
+    """Each element's own name, else the streets that meet there, else a street nearby, else nothing."""
     if network not in _known:
-        links = network.links
-        streets: dict[int, dict[str, None]] = {}
-        for name, tail, head in zip(links.name, links.tail.tolist(), links.head.tolist(), strict=True):
-            if name:
-                streets.setdefault(tail, {})[name] = None
-                streets.setdefault(head, {})[name] = None
         _known[network] = [
-            name or " / ".join(list(streets.get(at, ()))[:2]) for at, name in enumerate(network.elements.name)
+            own or streets for own, streets in zip(network.elements.name, _streets(network), strict=True)
         ]
     return _known[network]
 
@@ -28,7 +25,29 @@ def element_label(network: Network, id: str) -> str:
 
 
 def link_label(network: Network, id: str) -> str:
-    """The link's street, or its two ends when it has none."""
+    """The link's street. With none, where it is among named streets, or else its two ends."""
     links, at = network.links, network.links.index[id]
-    ends = (element_label(network, network.elements.id[end[at]]) for end in (links.tail, links.head))
-    return links.name[at] or " → ".join(ends)
+    if links.name[at]:
+        return links.name[at]
+    tail, head = (element_label(network, network.elements.id[end[at]]) for end in (links.tail, links.head))
+    if tail == head or tail.startswith(_NEAR) or head.startswith(_NEAR):
+        return f"Road {_NEAR}{tail.removeprefix(_NEAR)}"
+    return f"{tail} → {head}"
+
+
+def _streets(network: Network) -> list[str]:
+    links = network.links
+    meeting: dict[int, dict[str, None]] = {}
+    unnamed = []
+    for name, tail, head in zip(links.name, links.tail.tolist(), links.head.tolist(), strict=True):
+        if name:
+            meeting.setdefault(tail, {})[name] = None
+            meeting.setdefault(head, {})[name] = None
+        else:
+            unnamed += [(tail, head), (head, tail)]
+    nearest = {at: next(iter(names)) for at, names in meeting.items()}
+    for _ in range(_MOST_LINKS_AWAY if nearest else 0):
+        nearest |= {far: nearest[near] for near, far in unnamed if near in nearest and far not in nearest}
+    found = {at: _NEAR + name for at, name in nearest.items()}
+    found |= {at: " / ".join(list(names)[:2]) for at, names in meeting.items()}
+    return [found.get(at, "") for at in range(len(network.elements))]

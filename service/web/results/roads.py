@@ -10,6 +10,8 @@ from service.web.results.solved import Solved, figures, gauge, natural
 from service.web.results.table import Cell, Column, Table
 
 _KINDS = {"link": "Road at capacity", "element": "Junction at capacity", "shelter": "Full shelter"}
+_SLIGHT = 0.01
+"""A bottleneck that passes less than this share of a total is left to the full table."""
 _LIMITS = {"to_sinks": "Reaching safety", "total": "Getting away at all"}
 
 
@@ -77,12 +79,19 @@ def bottlenecks(solved: Solved) -> Table[Bottleneck]:
 
 
 def worst_bottlenecks(solved: Solved, most: int) -> list[Bottleneck]:
-    """The first few, each named once."""
-    first: dict[tuple[bool, str], Bottleneck] = {}
+    """The first few, each named once. With contraflow a road's two links are one bottleneck, and add up."""
+    links = solved.network.links
+    first: dict[object, Bottleneck] = {}
     for row in solved.result.bottlenecks:
-        if len(first) < most:
-            first.setdefault((row.kind == "link", row.id), row)
-    return list(first.values())
+        at = links.index[row.id] if row.kind == "link" else None
+        key = row.id if at is None else frozenset((links.tail[at], links.head[at]))
+        if key not in first:
+            first[key] = row
+        elif (first[key].limits, first[key].kind) == (row.limits, row.kind):
+            first[key] = first[key]._replace(amount=first[key].amount + row.amount)
+    totals = {"to_sinks": solved.result.to_sinks, "total": solved.result.total}
+    ranked = sorted(first.values(), key=lambda row: (row.limits != "to_sinks", -row.amount))
+    return ([row for row in ranked if row.amount >= _SLIGHT * totals[row.limits]] or ranked)[:most]
 
 
 def bottleneck_cell(solved: Solved, row: Bottleneck) -> Cell:

@@ -146,7 +146,7 @@ class Sweep:
             if key not in (*without, *LOSSES) and row[key] is not None:
                 plain = key in ("variation", "contraflow", "horizon")
                 words.append(("" if plain else f"{_title(key).lower()} ") + self._written(key, row[key]))
-        return ", ".join(words)
+        return " · ".join(words)
 
     def _written(self, key: str, value: Any) -> str:
         if value is None:

@@ -16,6 +16,7 @@ function closeMenus(except) {
 async function keepFresh(delay) {
   await new Promise((resolve) => setTimeout(resolve, delay));
   const notice = document.querySelector("[data-offline]");
+  const asked = performance.now();
   try {
     const response = await fetch(location.href);
     if (response.status >= 500) throw new Error(response.statusText);
@@ -31,7 +32,8 @@ async function keepFresh(delay) {
   } catch {
     if (notice) notice.hidden = false;
   }
-  keepFresh(Math.min(delay * 1.3, POLL_MS.slowest));
+  // A page that is slow to make, as a large batch's is, is asked for less often.
+  keepFresh(Math.max(Math.min(delay * 1.3, POLL_MS.slowest), 4 * (performance.now() - asked)));
 }
 
 // A link to a field opens whatever it is folded into.

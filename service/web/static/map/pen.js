@@ -5,10 +5,12 @@ const names = ["source", "sink", "shelter", "flow", "reversal", "bottleneck", "i
 export const COLOURS = Object.fromEntries(names.map((name) => [name, css.getPropertyValue(`--${name}`).trim()]));
 
 const FONT = getComputedStyle(document.body).fontFamily;
+const CELL = 5; // Pixels on a side of the squares in which ink is counted.
 const LINKS_PER_STROKE = 48; // Browsers stroke many short paths far faster than one long one.
 
 export class Pen {
   #taken = [];
+  #inked = new Map();
 
   constructor(context, network, view) {
     Object.assign(this, { context, network }, view);
@@ -122,25 +124,52 @@ export class Pen {
     context.fillText(text, x, y + 0.5);
   }
 
-  // Writes one or two lines beside a point, on the first side that is free and in view. Crowded ones are left out.
+  // Notes where these links run, so that labels can keep off them.
+  keepClear(links, weight = 1) {
+    for (const link of links) {
+      if (!this.showsLink(link)) continue;
+      const steps = Math.min(200, Math.ceil(this.along(link).length / CELL));
+      for (let step = 0; step < steps; step++) {
+        const square = cell(this.along(link, (step + 0.5) / steps).point, CELL);
+        this.#inked.set(square, Math.max(weight, this.#inked.get(square) ?? 0));
+      }
+    }
+  }
+
+  #ink([left, top, right, bottom]) {
+    let sum = 0;
+    for (let x = left; x < right + CELL; x += CELL) {
+      for (let y = top; y < bottom + CELL; y += CELL) sum += this.#inked.get(cell([x, y], CELL)) ?? 0;
+    }
+    return sum;
+  }
+
+  // Writes one or two lines beside a point, on the free side in view that hides least. Crowded ones are left out.
   label([x, y], gap, title, detail = "") {
     const { context, margin, size } = this;
     const lines = [[title.length > 30 ? `${title.slice(0, 29)}…` : title, 700], [detail, 400]].filter(([text]) => text);
     const font = (weight) => (context.font = `${weight} 11.5px ${FONT}`);
-    const width = Math.max(...lines.map(([text, weight]) => font(weight) && context.measureText(text).width));
-    const height = 13 * lines.length;
-    const sides = [[gap + 2, -height / 2], [-gap - 2 - width, -height / 2], [-width / 2, gap + 2], [-width / 2, -gap - 2 - height]];
-    const box = sides
+    const width = 6 + Math.max(...lines.map(([text, weight]) => font(weight) && context.measureText(text).width));
+    const height = 3 + 13 * lines.length;
+    const [right, left, below, above] = [gap, -gap - width, gap, -gap - height];
+    const sides = [
+      [right, -height / 2], [left, -height / 2], [-width / 2, below], [-width / 2, above], [right, 0], [left, 0], [right, -height], [left, -height],
+      [0, below], [-width, below], [0, above], [-width, above],
+    ];
+    const [box] = sides
       .map(([dx, dy]) => [x + dx, y + dy, x + dx + width, y + dy + height])
-      .find((it) => it[0] > margin.x && it[1] > margin.y && it[2] < size.x - margin.x && it[3] < size.y - margin.y
-        && !this.#taken.some((other) => it[0] < other[2] && it[2] > other[0] && it[1] < other[3] && it[3] > other[1]));
+      .filter((it) => it[0] > margin.x && it[1] > margin.y && it[2] < size.x - margin.x && it[3] < size.y - margin.y
+        && !this.#taken.some((other) => it[0] < other[2] && it[2] > other[0] && it[1] < other[3] && it[3] > other[1]))
+      .sort((a, b) => this.#ink(a) - this.#ink(b));
     if (!box) return;
     this.#taken.push(box);
-    Object.assign(context, { textAlign: "left", textBaseline: "top", strokeStyle: "#ffffffeb", lineWidth: 4, fillStyle: COLOURS.ink });
+    context.beginPath();
+    context.roundRect(box[0], box[1], width, height, 4);
+    this.#finish("#ffffffdb");
+    Object.assign(context, { textAlign: "left", textBaseline: "top", fillStyle: COLOURS.ink });
     lines.forEach(([text, weight], row) => {
       font(weight);
-      context.strokeText(text, box[0], box[1] + 13 * row + 1);
-      context.fillText(text, box[0], box[1] + 13 * row + 1);
+      context.fillText(text, box[0] + 3, box[1] + 13 * row + 2.5);
     });
   }
 
@@ -161,8 +190,9 @@ export class Pen {
 // Lets through one point in each square of the given side, to keep arrows and markers from piling up.
 export function sieve(side) {
   const used = new Set();
-  return ([x, y]) => {
-    const square = Math.floor(x / side) * 65536 + Math.floor(y / side);
-    return !used.has(square) && used.add(square);
-  };
+  return (point) => !used.has(cell(point, side)) && used.add(cell(point, side));
+}
+
+function cell([x, y], side) {
+  return Math.floor(x / side) * 65536 + Math.floor(y / side);
 }

@@ -7,6 +7,8 @@ import { openMap } from "./view.js";
 
 const WIDTHS = 9; // Flows are drawn in this many widths, one stroke for each.
 const MOST_LABELS = 80;
+const MOST_LINKS_KEPT_CLEAR = 4000;
+const FEW_PLACES = 12;
 const MANY_PLACES = 150;
 
 export async function openPlan(box) {
@@ -20,7 +22,7 @@ class Plan {
   constructor(view, data) {
     Object.assign(this, { view, data, network: view.network });
     this.places = new Map();
-    for (const kind of ["shelter", "sink", "source"]) {
+    for (const kind of ["source", "shelter", "sink"]) {
       const { element, limit } = data[`${kind}s`];
       element.forEach((each, at) => this.places.set(each, { kind, at, limit: limit[at] }));
     }
@@ -55,8 +57,8 @@ class Plan {
     for (const link of this.data.closed) pen.symbol("closed", pen.along(link).point, 6);
     if (this.network.diagram) {
       const role = (element) => this.places.has(element) && { ...this.places.get(element), share: this.#share(element) };
+      this.#paintBottlenecks(pen, 22);
       paintNodes(pen, (element) => role(element) || null, (element) => (this.places.has(element) ? this.#detail(element) : ""));
-      this.#paintBottlenecks(pen, 24);
     } else {
       const labelled = this.#paintPlaces(pen, block);
       this.#paintBottlenecks(pen, 13);
@@ -72,6 +74,9 @@ class Plan {
     link.forEach((each, at) => groups[reversed[at]][Math.min(WIDTHS - 1, Math.floor(WIDTHS * (value[at] / largest) ** 0.7))].push(each));
     const width = (step) => 1 + ((widest - 1) * step) / (WIDTHS - 1);
     const aside = (step) => (this.network.diagram ? 0 : width(step) * 0.45);
+    if (link.length <= MOST_LINKS_KEPT_CLEAR) {
+      groups.forEach((widths, turned) => widths.forEach((links, step) => pen.keepClear(links, step + 3 * turned)));
+    }
     if (!this.hidden.has("flow")) {
       groups[0].forEach((links, step) => pen.lines(links, step ? COLOURS.flow : "#4d9cc9", width(step), aside(step)));
     }
@@ -106,13 +111,14 @@ class Plan {
       const point = pen.place(element);
       if (this.hidden.has(kind) || !pen.shows(point)) continue;
       const crowded = counts[kind].element.length > MANY_PLACES;
-      let radius = crowded ? Math.min(8, 2.5 + block / 25) : counts[kind].element.length > 30 ? 6 : 8.5;
+      let radius = crowded ? Math.min(8, 2.5 + block / 25) : counts[kind].element.length > FEW_PLACES ? 6 : 8.5;
       if (kind === "shelter") radius *= 0.6 + 0.8 * Math.sqrt((limit ?? this.frame.shelters[at]) / this.largestShelter);
       if (kind !== "shelter" || !crowded) pen.symbol(kind, point, radius, { share: this.#share(element) });
       else if (free(point)) pen.disc(point, radius, this.frame.shelters[at] ? COLOURS.shelter : "#fff", radius > 3 && "#7d3560", 1);
-      if (!crowded || block > 90) labelled.push([element, radius]);
+      const cleared = kind === "source" && counts.source.element.length > FEW_PLACES && this.#share(element) > 0.9999;
+      if (!(crowded || cleared) || block > 90) labelled.push([element, radius]);
     }
-    const order = { sink: 0, source: 1, shelter: 2 };
+    const order = { sink: 0, shelter: 1, source: 2 };
     return labelled.sort(([a], [b]) => order[this.places.get(a).kind] - order[this.places.get(b).kind]).slice(0, MOST_LABELS);
   }
 
@@ -142,7 +148,7 @@ class Plan {
     if (this.frame !== this.data.whole) return "";
     if (limit === null) return `${amount} have left`;
     const left = limit - this.#amount(element);
-    return left < 0.05 ? "everyone has left" : `${figure(left)} remain`;
+    return left < 0.05 ? "all have left" : `${figure(left)} remain`;
   }
 
   #aboutLink(link) {

@@ -5,7 +5,7 @@ import { COLOURS } from "./pen.js";
 
 export const NODE_RADIUS = 15;
 
-const CLASSES = [["#c3ccd4", 1], ["#a9b5bf", 1.6], ["#8e9da9", 2.4]];
+const CLASSES = [["#b9c3cc", 1], ["#9dabb6", 1.7], ["#8494a1", 2.6]];
 
 export function roadPainter(network) {
   if (network.diagram) return paintArrows;
@@ -59,6 +59,7 @@ export function paintNodes(pen, roleOf = () => null, detailOf = (element) => lim
     const colour = kind === "source" || kind === "sink" ? "#fff" : COLOURS.ink;
     if (fits(element)) pen.text([point[0], point[1] + (kind === "source" ? 3 : 0)], network.label(element), 14, colour);
   }
+  pen.keepClear(network.links.id.keys());
   for (let element = 0; element < network.size; element++) {
     const [title, detail] = [fits(element) ? "" : network.label(element), detailOf(element)];
     if (title || detail) pen.label(pen.place(element), NODE_RADIUS + 6, title, detail);

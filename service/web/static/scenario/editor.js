@@ -10,7 +10,7 @@ import { showLists } from "./lists.js";
 import { Marks, ROLES } from "./marks.js";
 
 const REACH = 28; // How many pixels from a junction a click may land.
-const MOST_LABELS = 60;
+const MOST_LABELS = 15; // Of one kind in view; more would hide the roads.
 const HINTS = {
   sources: "Click a junction where people start from. Click it again to remove it.",
   sinks: "Click a junction where people are out of danger.",
@@ -51,10 +51,12 @@ function paint(pen) {
   for (const link of closed) if (free(pen.along(link).point)) pen.symbol("closed", pen.along(link).point, 7);
   if (network.diagram) return paintNodes(pen, (element) => places.get(element));
   const visible = [...places].filter(([element]) => pen.shows(pen.place(element)));
-  const radius = visible.length > MOST_LABELS ? 5 : 8.5;
-  for (const [element, { kind }] of visible) pen.symbol(kind, pen.place(element), radius, { share: 0.75 });
-  if (visible.length > MOST_LABELS) return;
-  for (const [element, { amount }] of visible) pen.label(pen.place(element), radius + 2, network.label(element), amount);
+  const few = (kind) => visible.filter(([, place]) => place.kind === kind).length <= MOST_LABELS;
+  const labelled = new Set(["source", "sink", "shelter"].filter(few));
+  for (const [element, { kind }] of visible) pen.symbol(kind, pen.place(element), labelled.has(kind) ? 8.5 : 5.5, { share: 0.75 });
+  for (const [element, { kind, amount }] of visible.toReversed()) {
+    if (labelled.has(kind)) pen.label(pen.place(element), 10.5, network.label(element), amount);
+  }
 }
 
 // What a click at this spot would mark.

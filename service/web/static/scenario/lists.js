@@ -57,8 +57,8 @@ export function showLists(marks, view, faulty) {
     for (const [name, entries] of Object.entries(marks.lists)) {
       const amounts = entries.map(([, amount]) => (/^\d+(,\d{3})*(\.\d+)?$/.test(amount) ? Number(amount.replaceAll(",", "")) : NaN));
       const sum = amounts.reduce((a, b) => a + b, 0);
-      const people = WITH_AMOUNTS.includes(name) && !Number.isNaN(sum) ? `, ${figure(sum)} people` : "";
-      sections[name].querySelector("[data-total]").textContent = entries.length ? `${figure(entries.length)}${people}` : "none";
+      const people = WITH_AMOUNTS.includes(name) && !Number.isNaN(sum) ? `${figure(sum)} people in ` : "";
+      sections[name].querySelector("[data-total]").textContent = entries.length ? `${people}${figure(entries.length)}` : "none";
     }
   }
 

@@ -44,7 +44,7 @@ class Master:
         self._program = program = Program(monitor)
         self._capacities = add_capacities(program, system, tree, slots.lengths, unit)
         fills = (
-            (system.room > 0) & (system.room < ceiling) & np.isin(np.arange(len(system.room)), tree.element)
+            (system.room > 0) & (system.room <= ceiling) & np.isin(np.arange(len(system.room)), tree.element)
         )
         self._storage = program.add_rows(
             np.where(fills, system.room, np.inf)[:, None].repeat(slots.size, 1) / unit

@@ -72,6 +72,9 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("reversals", schema=None) as batch_op:
         batch_op.create_index(
+            batch_op.f("ix_reversals_capacity_result_id"), ["capacity", "result_id"], unique=False
+        )
+        batch_op.create_index(
             batch_op.f("ix_reversals_link_capacity_result_id"),
             ["link", "capacity", "result_id"],
             unique=False,
@@ -91,10 +94,13 @@ def upgrade() -> None:
         sa.Column("distance", sa.BigInteger(), nullable=True),
         sa.Column("limit", sa.Double(), nullable=True),
         sa.Column("amount", sa.Double(), nullable=False),
-        sa.PrimaryKeyConstraint("result_id", "rank", name=op.f("pk_storage")),
+        sa.PrimaryKeyConstraint("result_id", "element", name=op.f("pk_storage")),
         sqlite_with_rowid=False,
     )
     with op.batch_alter_table("storage", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_storage_amount_result_id"), ["amount", "result_id"], unique=False
+        )
         batch_op.create_index(
             batch_op.f("ix_storage_element_amount_result_id"),
             ["element", "amount", "result_id"],
@@ -200,6 +206,9 @@ def upgrade() -> None:
         "jobs",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
+        sa.Column(
+            "search_name", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False
+        ),
         sa.Column("network_id", sa.Integer(), nullable=False),
         sa.Column("batch_id", sa.Integer(), nullable=True),
         sa.Column("scenario", sa.JSON(none_as_null=True), nullable=False),
@@ -210,6 +219,13 @@ def upgrade() -> None:
         sa.Column("contraflow", sa.Boolean(), nullable=False),
         sa.Column("result_id", sa.Integer(), nullable=True),
         sa.Column("reused", sa.Boolean(), nullable=False),
+        sa.Column("horizon", sa.BigInteger(), nullable=True),
+        sa.Column("to_sinks", sa.Double(), nullable=True),
+        sa.Column("stored", sa.Double(), nullable=True),
+        sa.Column("total", sa.Double(), nullable=True),
+        sa.Column("remaining", sa.Double(), nullable=True),
+        sa.Column("optimal", sa.Boolean(), nullable=True),
+        sa.Column("reversed_links", sa.Integer(), nullable=True),
         sa.Column("status", sa.Text(), nullable=False),
         sa.Column("attempts", sa.Integer(), nullable=False),
         sa.Column("lease", sa.Text(), nullable=True),
@@ -224,13 +240,6 @@ def upgrade() -> None:
         sa.Column("started_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("finished_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("created_by", sa.Text(), nullable=True),
-        sa.Column("horizon", sa.BigInteger(), nullable=True),
-        sa.Column("to_sinks", sa.Double(), nullable=True),
-        sa.Column("stored", sa.Double(), nullable=True),
-        sa.Column("total", sa.Double(), nullable=True),
-        sa.Column("remaining", sa.Double(), nullable=True),
-        sa.Column("optimal", sa.Boolean(), nullable=True),
-        sa.Column("reversed_links", sa.Integer(), nullable=True),
         sa.ForeignKeyConstraint(["batch_id"], ["batches.id"], name=op.f("fk_jobs_batch_id")),
         sa.ForeignKeyConstraint(["network_id"], ["networks.id"], name=op.f("fk_jobs_network_id")),
         sa.ForeignKeyConstraint(["result_id"], ["results.id"], name=op.f("fk_jobs_result_id")),
@@ -239,8 +248,17 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("jobs", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_jobs_batch_id_id"), ["batch_id", "id"], unique=False)
-        batch_op.create_index(batch_op.f("ix_jobs_network_id_id"), ["network_id", "id"], unique=False)
-        batch_op.create_index(batch_op.f("ix_jobs_result_id"), ["result_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_jobs_created_at"), ["created_at"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_jobs_network_id_contraflow_status"),
+            ["network_id", "contraflow", "status"],
+            unique=False,
+        )
+        batch_op.create_index(
+            batch_op.f("ix_jobs_result_id_network_id_contraflow"),
+            ["result_id", "network_id", "contraflow"],
+            unique=False,
+        )
         batch_op.create_index(
             batch_op.f("ix_jobs_status_batch_id_id"), ["status", "batch_id", "id"], unique=False
         )

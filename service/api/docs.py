@@ -34,7 +34,7 @@ def swagger(name: str) -> Response:
 def document() -> dict[str, Any]:
     """The OpenAPI document."""
     whole = cast(OpenAPI, current_app).api_doc
-    answers = {
-        name: schema for name, schema in whole["components"]["schemas"].items() if "Validation" not in name
-    }
-    return {**whole, "components": whole["components"] | {"schemas": answers | contract.schemas()}}
+    paths = {path: item for path, item in whole["paths"].items() if path.startswith(contract.PREFIX)}
+    schemas = whole["components"]["schemas"] | contract.schemas()
+    del schemas["ValidationErrorModel"]
+    return {**whole, "paths": paths, "components": whole["components"] | {"schemas": schemas}}

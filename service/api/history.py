@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from flask import Response
 
-from service.api import contract
+from service.api import contract, jobs
 from service.api.responses import csv_download, reply
 from service.api.views import History, JobView, PastReversal, PastStorage, ReversalSummary, View
 from service.context import workspace
@@ -20,7 +20,8 @@ Filter = TypeVar("Filter", bound=JobFilter)
 _NOT_IN_CSV = ("progress", "cancel_requested", "variation")
 
 
-@routes.get("/jobs", responses={200: History[JobView]})
+# flask-openapi3 documents a path from one blueprint only, and this path also takes new jobs.
+@jobs.routes.get("/jobs", responses={200: History[JobView]})
 def list_jobs(query: JobQuery) -> Response:
     """List jobs."""
     return _answer(history.jobs, query, JobView, "jobs.csv")

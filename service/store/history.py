@@ -43,7 +43,7 @@ def storage(query: StorageQuery) -> Select[Any]:
     )
     if query.element:
         statement = statement.where(row.element == query.element)
-    first = [row.amount] if query.sort == "amount" else []
+    first = [_sortable(row.amount, query), row.result_id] if query.sort == "amount" else []
     return statement.order_by(*_ordered(query, *first, Job.id), row.rank)
 
 
@@ -51,7 +51,7 @@ def reversals(query: ReversalQuery) -> Select[Any]:
     """Each reversal of each job."""
     row = ReversalRow
     ends = (row.tail.label("from"), row.head.label("to"))
-    first = [row.capacity] if query.sort == "capacity" else []
+    first = [_sortable(row.capacity, query), row.result_id] if query.sort == "capacity" else []
     statement = _reversals(query, *_JOB_COLUMNS, row.link, *ends, row.capacity, row.remaining, row.lanes)
     return statement.order_by(*_ordered(query, *first, Job.id), row.position)
 
@@ -82,7 +82,7 @@ def reversal_summary(query: ReversalQuery) -> Select[Any]:
     )
     key = links.c.mean_capacity if query.sort == "capacity" else links.c.jobs
     return (
-        select(*links.c, solved.c.jobs.label("solved"))
+        select(*links.c, solved.c.jobs.label("solved"), rows.TOTAL)
         .join_from(links, solved, links.c.network == solved.c.network_id)
         .order_by(*_ordered(query, key), links.c.network, links.c.link)
     )
@@ -110,7 +110,7 @@ def _about(query: JobFilter) -> Iterator[ColumnElement[bool]]:
         if value is not None:
             yield column == value
     if query.name:
-        yield rows.holds(Job.name, query.name)
+        yield Job.search_name.contains(query.name.lower(), autoescape=True)
     if query.since:
         yield Job.created_at >= query.since
     if query.until:
@@ -122,6 +122,11 @@ def _between(column: InstrumentedAttribute[Any], query: JobFilter) -> Iterator[C
         yield column >= least
     if (most := getattr(query, f"max_{column.key}")) is not None:
         yield column <= most
+
+
+def _sortable(column: InstrumentedAttribute[float], query: JobFilter) -> Any:
+    # Adding zero hides the column's index. Walking it for one job's rows could pass every other job's first.
+    return column + 0 if query.job or query.batch else column
 
 
 def _ordered(query: JobFilter, *keys: Any) -> list[Any]:

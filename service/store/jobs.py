@@ -29,6 +29,8 @@ class Draft(NamedTuple):
     method: str
     contraflow: bool
     horizon: int | None
+    error: str | None = None
+    """Why it cannot be solved, for a job that is added as failed."""
 
     @classmethod
     def of(
@@ -67,10 +69,12 @@ def add(
         "created_by": by,
     }
     done = {"status": "succeeded", "reused": True, "started_at": moment, "finished_at": moment}
-    values = [shared | draft._asdict() for draft in drafts]
+    values = [shared | draft._asdict() | {"search_name": draft.name.lower()} for draft in drafts]
     for value in values:
         if row := known.get(value["fingerprint"]):
             value |= done | results.outcome(row)
+        elif value["error"]:
+            value |= {"status": "failed", "finished_at": moment}
     return sorted(session.connection().scalars(insert(Job).returning(Job.id), values))
 
 

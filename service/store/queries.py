@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
-from typing import Annotated, Literal, Self
+from functools import cache
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
@@ -43,6 +44,12 @@ class Query(BaseModel):
     def of(cls, parameters: Mapping[str, object]) -> Self:
         """The query in a URL's parameters, or an `InputError`."""
         return validated(cls, dict(parameters.items()))
+
+    @classmethod
+    @cache
+    def model_json_schema(cls, *arguments: Any, **options: Any) -> dict[str, Any]:  # type: ignore[override]
+        """The schema, made once: flask-openapi3 asks for it on every request."""
+        return super().model_json_schema(*arguments, **options)
 
     @model_validator(mode="before")
     @classmethod

@@ -5,6 +5,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cache
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -63,15 +64,14 @@ def save(session: Session, job: Job, packed: Packed) -> ResultRow:
     session.add(row)
     session.flush()
     id = row.id
-    rows.add_many(session, StorageRow, ((id, *storage) for storage in result.storage))
-    rows.add_many(
-        session,
-        ReversalRow,
-        (
-            (id, at, link, tail, head, capacity, remaining if remaining < math.inf else None, lanes)
-            for at, (link, tail, head, capacity, remaining, lanes) in enumerate(result.reversals)
-        ),
-    )
+    # In this order two of the three indexes are filled from one end, which is much faster.
+    storage = [(id, *shelter) for shelter in sorted(result.storage, key=attrgetter("element"))]
+    reversals = [
+        (id, at, link, tail, head, capacity, remaining if remaining < math.inf else None, lanes)
+        for at, (link, tail, head, capacity, remaining, lanes) in enumerate(result.reversals)
+    ]
+    rows.add_many(session, StorageRow, storage)
+    rows.add_many(session, ReversalRow, reversals)
     return row
 
 

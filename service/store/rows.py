@@ -1,10 +1,11 @@
 """Fetching rows by id and by page, and adding many at once."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypeVar
 
 from sqlalchemy import ColumnElement, Select, func, literal, select
+from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import InstrumentedAttribute, Session, selectinload
 
 from service.errors import NotFound
@@ -13,6 +14,9 @@ from service.store.tables import LARGEST_ID, Base
 
 MOST_COUNTED = 5_000
 """How far past the page a join is counted. Counting millions of rows would cost more than the query."""
+
+TOTAL = func.count().over().label("total_rows")
+"""A column for a statement that has to see all its rows anyway, which saves running it again to count."""
 
 Stored = TypeVar("Stored", bound=Base)
 Item = TypeVar("Item")
@@ -69,6 +73,8 @@ def page(session: Session, statement: Select[Any], query: Query, *, cap: bool = 
     items = list(_items(session, statement.limit(query.per_page).offset(skipped)))
     if len(items) < query.per_page and (items or not skipped):
         return Page(items, skipped + len(items), query.page, query.per_page)
+    if items and TOTAL.name in statement.selected_columns:
+        return Page(items, items[0].total_rows, query.page, query.per_page)
     most = skipped + MOST_COUNTED
     matches = statement.with_only_columns(literal(1), maintain_column_froms=True).order_by(None)
     counted = select(func.count()).select_from(matches.limit(most + 1 if cap else None).subquery())
@@ -86,15 +92,22 @@ def _items(session: Session, statement: Select[Any]) -> Iterator[Any]:
     return iter(found.scalars() if len(statement.column_descriptions) == 1 else found)
 
 
-def add_many(session: Session, table: type[Base], rows: Iterable[tuple[object, ...]]) -> None:
+def add_many(session: Session, table: type[Base], rows: Sequence[tuple[object, ...]]) -> None:
     """Add rows that give every column in order, by the driver's fastest means."""
-    connection = session.connection()
-    names = ", ".join(map(connection.dialect.identifier_preparer.quote, table.__table__.columns.keys()))
-    if connection.dialect.name == "postgresql":
+    if not rows:
+        return
+    connection, columns = session.connection(), table.__table__.columns.keys()
+    into = f"{table.__tablename__} ({', '.join(map(connection.dialect.identifier_preparer.quote, columns))})"
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql(f"INSERT INTO {into} VALUES ({', '.join('?' * len(columns))})", list(rows))
+        return
+    failure: Any = connection.dialect.loaded_dbapi.Error
+    try:
         cursor: Any = connection.connection.cursor()
-        with cursor, cursor.copy(f"COPY {table.__tablename__} ({names}) FROM STDIN") as copy:
+        with cursor, cursor.copy(f"COPY {into} FROM STDIN") as copy:
             for row in rows:
                 copy.write_row(row)
-    elif listed := list(rows):
-        marks = ", ".join("?" * len(table.__table__.columns))
-        connection.exec_driver_sql(f"INSERT INTO {table.__tablename__} ({names}) VALUES ({marks})", listed)
+    except failure as error:
+        # COPY goes past SQLAlchemy, which would otherwise drop a cut connection and translate its error.
+        connection.invalidate(error)
+        raise DBAPIError.instance(f"COPY {into}", None, error, failure) from error

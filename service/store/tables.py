@@ -178,11 +178,15 @@ class StorageRow(Base):
     """
 
     __tablename__ = "storage"
-    __table_args__ = (Index(None, "element", "amount", "result_id"), {"sqlite_with_rowid": False})
+    __table_args__ = (
+        Index(None, "element", "amount", "result_id"),
+        Index(None, "amount", "result_id"),
+        {"sqlite_with_rowid": False},
+    )
 
     result_id: Mapped[int] = mapped_column(primary_key=True)
-    element: Mapped[str] = mapped_column(_ID)
-    rank: Mapped[int] = mapped_column(primary_key=True)
+    element: Mapped[str] = mapped_column(_ID, primary_key=True)
+    rank: Mapped[int]
     distance: Mapped[int | None] = mapped_column(BigInteger)
     limit: Mapped[float | None]
     amount: Mapped[float]
@@ -192,7 +196,11 @@ class ReversalRow(Base):
     """One link's turned capacity in one result."""
 
     __tablename__ = "reversals"
-    __table_args__ = (Index(None, "link", "capacity", "result_id"), {"sqlite_with_rowid": False})
+    __table_args__ = (
+        Index(None, "link", "capacity", "result_id"),
+        Index(None, "capacity", "result_id"),
+        {"sqlite_with_rowid": False},
+    )
 
     result_id: Mapped[int] = mapped_column(primary_key=True)
     position: Mapped[int] = mapped_column(primary_key=True)
@@ -222,18 +230,22 @@ class Batch(Base):
     network: Mapped[NetworkRow] = relationship(lazy="raise")
 
 
-class Job(Work, Outcome, Base):
+class Job(Outcome, Work, Base):
     """One scenario to solve. `horizon` is the one asked for, or the clearance time once it is found."""
 
     __tablename__ = "jobs"
     __table_args__ = (
         Index(None, "status", "batch_id", "id"),
-        Index(None, "network_id", "id"),
+        Index(None, "network_id", "contraflow", "status"),
+        Index(None, "result_id", "network_id", "contraflow"),
+        Index(None, "created_at"),
         Index(None, "batch_id", "id"),
         _FRESH_IDS,
     )
 
     name: Mapped[str]
+    search_name: Mapped[str] = mapped_column(_ID, deferred=True)
+    """`name` in lower case. Lowering it in each search would take most of the search's time."""
     network_id: Mapped[int] = mapped_column(ForeignKey("networks.id"))
     batch_id: Mapped[int | None] = mapped_column(ForeignKey("batches.id"))
     scenario: Mapped[dict[str, Any]] = mapped_column(deferred=True)
@@ -244,7 +256,7 @@ class Job(Work, Outcome, Base):
     objective: Mapped[str]
     method: Mapped[str]
     contraflow: Mapped[bool]
-    result_id: Mapped[int | None] = mapped_column(ForeignKey("results.id"), index=True)
+    result_id: Mapped[int | None] = mapped_column(ForeignKey("results.id"))
     reused: Mapped[bool] = mapped_column(default=False)
 
     network: Mapped[NetworkRow] = relationship(lazy="raise")

@@ -5,9 +5,8 @@ from typing import Any
 
 import evacflow
 from evacflow.errors import InputError, Problem
-from evacflow.readers.scenario_json import parse_scenario
-from evacflow.scenario import Scenario
 from evacflow.schema import ScenarioSpec, validated
+from service import limits
 from service.store import batches, jobs, results, rows, submissions
 from service.store.jobs import Draft
 from service.store.queries import BatchQuery
@@ -16,10 +15,8 @@ from service.store.submissions import Key
 from service.store.tables import Batch, Job, Status
 from service.usecases import networks, variations
 from service.usecases.networks import Chosen
-from service.usecases.variations import BatchSpec, Variation
+from service.usecases.variations import LOSSES, BatchSpec
 from service.usecases.workspace import Workspace
-
-_LOSSES = ("lost_link", "lost_shelter")
 
 
 def count(ws: Workspace, data: object) -> int:
@@ -53,29 +50,19 @@ def submit(ws: Workspace, data: object, by: str | None, key: str | None = None) 
 
 
 def _drafts(spec: BatchSpec, name: str, network: Chosen) -> Iterator[Draft]:
-    def scenario_of(variation: Variation, *, check: bool) -> Scenario:
+    checks = limits.BATCH_CHECKED_LINKS // max(1, len(network.network.links))
+    for at, (variation, scenario) in enumerate(variations.expanded(spec, network.network)):
+        words, error = variation.describe() or "nothing lost", None
         try:
-            scenario = parse_scenario(base | variation.changes, lambda _: network.network)
-            if check:
+            if at <= checks:
                 evacflow.check(scenario)
-        except InputError as error:
-            raise variation.located(error) from None
-        return scenario
-
-    # The base may leave the horizon to the grid.
-    base = spec.base | ({"horizon": spec.grid.horizon[0]} if spec.grid.horizon else {})
-    starts, entries = variations.listed(spec), 0
-    for start in starts:
-        first = scenario_of(start, check=False)
-        named = len(first.sources) + len(first.sinks) + len(first.listed_shelters) + len(first.closed)
-        entries += named * spec.size // len(starts)
-        variations.refuse_heavy(entries)
-        for variation in variations.crossed(spec, start, first):
-            draft = Draft.of(
-                scenario_of(variation, check=True), network.digest, variation.changes, variation.label
-            )
-            words = variation.describe() or "nothing lost"
-            yield draft._replace(name=(f"{name}: {words}" if name else words)[:1000])
+        except InputError as refusal:
+            # That a loss strands people is what such a batch is meant to find.
+            if not variation.loses:
+                raise variation.located(refusal) from None
+            error = str(refusal)
+        draft = Draft.of(scenario, network.digest, variation.changes, variation.label)
+        yield draft._replace(name=(f"{name}: {words}" if name else words)[:1000], error=error)
 
 
 def get(ws: Workspace, id: int) -> Batch:
@@ -145,7 +132,7 @@ def comparison(ws: Workspace, id: int) -> list[dict[str, Any]]:
     with ws.database.read() as session:
         members = batches.members(session, id)
     varied = list(dict.fromkeys(key for job in members for key in job.variation))
-    intact = {_apart_from_loss(job): job for job in members if not job.variation.keys() & _LOSSES}
+    intact = {_apart_from_loss(job): job for job in members if not job.variation.keys() & LOSSES}
     table = []
     for job in members:
         row = {"job": job.id, "name": job.name, "status": job.status}
@@ -153,14 +140,14 @@ def comparison(ws: Workspace, id: int) -> list[dict[str, Any]]:
         # A listed variation that leaves one of these alone still has a value for it.
         row |= {key: getattr(job, key) for key in ("contraflow", "method", "objective") if key in row}
         row |= {figure: getattr(job, figure) for figure in results.FIGURES}
-        if set(varied) & set(_LOSSES):
+        if set(varied) & set(LOSSES):
             row |= _harm(job, intact.get(_apart_from_loss(job)))
         table.append(row | {"error": job.error})
     return table
 
 
 def _apart_from_loss(job: Job) -> tuple[object, ...]:
-    return tuple(item for item in job.variation.items() if item[0] not in _LOSSES)
+    return tuple(item for item in job.variation.items() if item[0] not in LOSSES)
 
 
 def _harm(job: Job, intact: Job | None) -> dict[str, float | None]:

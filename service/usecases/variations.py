@@ -8,9 +8,13 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from evacflow.errors import InputError, Problem
+from evacflow.network import Network
+from evacflow.readers.scenario_json import parse_scenario
 from evacflow.scenario import MOST_PROBLEMS, Method, Scenario
 from evacflow.schema import Duration, Id, Spec, Text
 from service import limits
+
+LOSSES = ("lost_link", "lost_shelter")
 
 Factor = Annotated[float, Field(gt=0, le=1000)]
 
@@ -62,6 +66,11 @@ class Variation(NamedTuple):
     places: dict[str, str]
     """For each changed key of the scenario, the field of the request that changed it."""
 
+    @property
+    def loses(self) -> bool:
+        """Whether it loses a link or a shelter."""
+        return any(key in self.label for key in LOSSES)
+
     def describe(self) -> str:
         """The label in words."""
         words = {("contraflow", True): "contraflow", ("contraflow", False): "no contraflow"}
@@ -72,12 +81,12 @@ class Variation(NamedTuple):
 
     def located(self, error: InputError) -> InputError:
         """An error in this variation's scenario, with its places as the request has them."""
-        problems = []
+        problems, which = [], f" (in the job with {self.describe()})" if self.label else ""
         for place, cause in error.problems:
             key = place.replace("[", ".").partition(".")[0]
             field = self.places.get(key, f"base.{key}".rstrip("."))
             within = place.removeprefix(key) if field.endswith(f".{key}") else ""
-            problems.append(Problem(field + within, f"{cause} (in the job with {self.describe()})"))
+            problems.append(Problem(field + within, cause + which))
         return InputError.of(problems)
 
 
@@ -91,7 +100,30 @@ def refuse_oversize(spec: BatchSpec) -> None:
         raise InputError(place, cause)
 
 
-def listed(spec: BatchSpec) -> list[Variation]:
+def expanded(spec: BatchSpec, network: Network) -> Iterator[tuple[Variation, Scenario]]:
+    """Each job of a batch, with its scenario."""
+
+    def scenario_of(variation: Variation) -> Scenario:
+        try:
+            return parse_scenario(base | variation.changes, lambda _: network)
+        except InputError as error:
+            raise variation.located(error) from None
+
+    # The base may leave the horizon to the grid.
+    base = spec.base | ({"horizon": spec.grid.horizon[0]} if spec.grid.horizon else {})
+    starts, entries = _listed(spec), 0
+    each = spec.size // len(starts)
+    for start in starts:
+        first = scenario_of(start)
+        # Losing one of "all" the shelters lists the others.
+        shelters = _shelter_entries(first) if spec.lose_each.shelters else first.listed_shelters
+        entries += each * (len(first.sources) + len(first.sinks) + len(shelters) + len(first.closed))
+        _refuse_heavy(entries)
+        for variation in _crossed(spec, start, first):
+            yield variation, scenario_of(variation)
+
+
+def _listed(spec: BatchSpec) -> list[Variation]:
     """The explicit variations, or the base alone."""
     variations = []
     for at, keys in enumerate(spec.variations):
@@ -104,7 +136,7 @@ def listed(spec: BatchSpec) -> list[Variation]:
     return variations or [Variation({}, {}, {})]
 
 
-def crossed(spec: BatchSpec, start: Variation, scenario: Scenario) -> Iterator[Variation]:
+def _crossed(spec: BatchSpec, start: Variation, scenario: Scenario) -> Iterator[Variation]:
     """The grid and the losses, applied to one listed variation whose scenario is given."""
     axes = [list(_axis(key, values, scenario)) for key, values in spec.grid if values]
     if spec.lose_each.links or spec.lose_each.shelters:
@@ -147,7 +179,6 @@ def _losses(losses: LossSpec, scenario: Scenario) -> Iterator[Variation]:
     ]
     if unknown:
         raise InputError.of(unknown[:MOST_PROBLEMS])
-    refuse_heavy(len(shelters) * len(losses.shelters))
     for at, lost in enumerate(losses.shelters):
         left = [entry for id, entry in shelters.items() if id != lost]
         yield Variation({"lost_shelter": lost}, {"shelters": left}, {"shelters": f"lose_each.shelters[{at}]"})
@@ -160,7 +191,7 @@ def _shelter_entries(scenario: Scenario) -> dict[str, object]:
     return {id: id if room is None else {"id": id, "storage": room} for id, room in scenario.listed_shelters}
 
 
-def refuse_heavy(entries: int) -> None:
+def _refuse_heavy(entries: int) -> None:
     """Refuse a batch whose jobs name too many places between them."""
     if entries > limits.BATCH_ENTRIES:
         cause = (

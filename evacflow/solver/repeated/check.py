@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evacflow.arrays import Floats
+from evacflow.arrays import Floats, Ints
 from evacflow.errors import InputError, Problem
 from evacflow.scenario import MOST_PROBLEMS
 from evacflow.solver.instance import Instance
@@ -15,11 +15,16 @@ def check_repeated(instance: Instance) -> None:
         raise InputError("method", '"repeated" needs a horizon and cannot find a clearance time; use "exact"')
 
 
+def broken_limits(instance: Instance, amount: Floats) -> Ints:
+    """The sources from which `amount` takes more than they have, and the shelters that it overfills."""
+    return np.flatnonzero(instance.people(amount) > instance.limit * (1 + 1e-12) + 1e-7)
+
+
 def refuse_broken_limits(instance: Instance, amount: Floats) -> None:
-    """Raise `InputError` if `amount` takes more from a source than it has, or gives a shelter more than it holds."""
+    """Raise `InputError` if there are any, naming them."""
     people, ids = instance.people(amount), instance.scenario.network.elements.id
     problems = []
-    for at in np.flatnonzero(people > instance.limit * (1 + 1e-12) + 1e-7)[:MOST_PROBLEMS]:
+    for at in broken_limits(instance, amount)[:MOST_PROBLEMS]:
         does, has = ("take", "population") if at in instance.sources else ("leave", "storage")
         where = f"{'from' if does == 'take' else 'at'} {ids[at]!r}, whose {has} is {instance.limit[at]:,.10g}"
         cause = f'"repeated" would {does} {people[at]:,.10g} {where}; use "exact", which keeps to every limit'

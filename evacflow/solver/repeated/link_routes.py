@@ -1,0 +1,120 @@
+"""Routes on a link network for one destination after the other, each set by a minimum-cost flow."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from evacflow.arrays import Floats, Ints
+from evacflow.solver.cycles import without_cycles
+from evacflow.solver.flow import FOREVER, Flow
+from evacflow.solver.graph import Arcs, Graph
+from evacflow.solver.lanes import Lanes, Split
+from evacflow.solver.problem import Problem
+from evacflow.solver.repeated.check import broken_limits
+from evacflow.solver.repeated.routes import Repetition, Route, beats
+from evacflow.solver.rows import Rows
+from evacflow.solver.ways import NO_WAY
+
+
+class Stage(NamedTuple):
+    """The routes to one rank, where the sinks are 0, with the ways that each takes and all lanes turned so far."""
+
+    rank: int
+    routes: list[Route]
+    ways: list[list[int]]
+    turned: Ints
+
+
+def stages(problem: Problem, lanes: Lanes, *, turning: bool) -> Iterator[Stage]:
+    """Maximise Σ (H − τ) ψ for the sinks, then for each shelter in reach of the capacity that is still free."""
+    instance, ways, arcs = problem.instance, problem.ways, problem.graph.arcs
+    # In the static model every route takes no time, and its cost keeps it from wandering.
+    ticks = FOREVER if instance.scenario.objective == "static" else instance.ticks
+    cost, destinations = _way_costs(problem), np.append(problem.graph.safety, problem.ranked)
+    free, turned = instance.link_capacity, np.zeros_like(instance.link_capacity)
+    load, waiting = np.zeros(len(arcs.tail), np.int64), np.arange(len(destinations))
+    while len(waiting):
+        problem.monitor.report("Choosing routes by priority", waiting[0] / len(destinations))
+        allowed = Split(free, free * turning)
+        left = Graph.of(instance, ways.split(*allowed)._replace(transit=cost), costs=True).arcs
+        left.capacity[len(ways) :] -= load[len(ways) :]
+        flow = Flow.start(left, problem.graph.nodes, instance.sources, ticks, problem.monitor)
+        # Free capacity only shrinks, so what is out of reach now stays so.
+        waiting = waiting[flow.labels()[destinations[waiting]] < ticks]
+        if not len(waiting):
+            return
+        rank, waiting = int(waiting[0]), waiting[1:]
+        flow.lift([destinations[rank]])
+        routes, taken, rates = [], [], np.zeros_like(load)
+        for chain, rate in _chains(problem, flow.rates(len(load)), int(destinations[rank])):
+            route = _route(arcs, len(ways), chain, rate)
+            if route.arrivals[-1] < instance.ticks:
+                routes.append(route)
+                taken.append([arc for arc in chain if arc < len(ways)])
+                rates[chain] += rate
+        used = lanes.grant(allowed, *lanes.own_first(allowed, rates[: len(ways)]))[0]
+        free, turned, load = free - used.kept - used.turned, turned + used.turned, load + rates
+        yield Stage(rank, routes, taken, turned)
+
+
+def better_split(problem: Problem, lanes: Lanes, amounts: Floats) -> Split | None:
+    """The lanes of Algorithm 2, if its plan keeps every limit and beats `amounts`, which are by rank.
+
+    No route passes a shelter of an earlier stage in time to stop there, so the first rank that falls short decides.
+    """
+    instance = problem.instance
+    reached, turned = np.zeros(len(instance.limit)), np.zeros_like(instance.link_capacity)
+    by_rank = np.zeros(len(amounts))
+    for stage in stages(problem, lanes, turning=True):
+        repetition, turned = Repetition(instance, stage.routes), stage.turned
+        reached += repetition.amount
+        by_rank += repetition.by_priority(problem.ranked)
+        if len(broken_limits(instance, reached)) or beats(
+            amounts[: stage.rank + 1], by_rank[: stage.rank + 1]
+        ):
+            return None
+    return Split(instance.link_capacity - turned, turned) if beats(by_rank, amounts) else None
+
+
+def _way_costs(problem: Problem) -> Ints:
+    """The transit time of each way's fastest lane, kept in the static model too."""
+    ways, instance = problem.ways, problem.instance
+    cost, twinned, usable = np.full(len(ways), FOREVER), ways.twin != NO_WAY, instance.link_capacity > 0
+    np.minimum.at(cost, ways.own[usable], instance.link_cost[usable])
+    np.minimum.at(cost, ways.twin[twinned], ways.twin_cost[twinned])
+    return cost
+
+
+def _chains(problem: Problem, rates: Ints, destination: int) -> Iterator[tuple[list[int], int]]:
+    """A static flow as chains of arcs from a source to `destination`, each with its rate."""
+    arcs, sources = problem.graph.arcs, set(problem.instance.sources.tolist())
+    used = np.flatnonzero(rates).astype(np.int32)
+    once = np.zeros(len(used), np.int64)
+    rows = without_cycles(
+        Rows(used, once, once + 1, rates[used].astype(np.float64)), arcs, problem.graph.nodes
+    )
+    left = dict(zip(rows.arc.tolist(), map(int, rows.rate), strict=True))
+    entering: dict[int, list[int]] = defaultdict(list)
+    for arc in left:
+        entering[int(arcs.head[arc])].append(arc)
+    while entering[destination]:
+        chain = [entering[destination][-1]]
+        while (node := int(arcs.tail[chain[-1]])) not in sources:
+            chain.append(entering[node][-1])
+        rate = min(left[arc] for arc in chain)
+        for arc in chain:
+            left[arc] -= rate
+            if not left[arc]:
+                entering[int(arcs.head[arc])].pop()
+        yield chain[::-1], rate
+
+
+def _route(arcs: Arcs, ways: int, chain: list[int], rate: int) -> Route:
+    """The elements along `chain`: its source, and the head of each of its arcs that is a way."""
+    times = accumulate(arcs.transit[chain].tolist())
+    steps = [(int(arcs.head[arc]), time) for arc, time in zip(chain, times, strict=True) if arc < ways]
+    elements, arrivals = zip((int(arcs.tail[chain[0]]), 0), *steps, strict=True)
+    return Route(elements, arrivals, float(rate))

@@ -14,7 +14,7 @@ ID_LENGTH = 200
 BATCH_JOBS = 10_000
 BATCH_ENTRIES = 5_000_000
 """The sources, sinks, shelters and closed links that a batch's jobs name, added over the jobs."""
-BATCH_CHECKED_LINKS = 30_000_000
+BATCH_CHECKED_LINKS = 10_000_000
 """Jobs times links up to which the solver's own check runs within the request. Workers check the rest."""
 QUEUED_IMPORTS = 100
 

@@ -14,6 +14,11 @@ SERVER = os.environ.get("EVACFLOW_TEST_DATABASE_URL")
 needs_postgresql = pytest.mark.skipif(not SERVER, reason="EVACFLOW_TEST_DATABASE_URL is not set")
 KINDS = ["sqlite", pytest.param("postgresql", marks=needs_postgresql)]
 
+one_database = pytest.mark.parametrize(
+    "migrated_url", ["postgresql" if SERVER else "sqlite"], indirect=True, scope="session"
+)
+"""For a test that is slow or has little to do with SQL: run it on the stricter database only."""
+
 
 @contextmanager
 def empty_database(kind, folder):

@@ -53,15 +53,26 @@ class Draft(NamedTuple):
         )
 
 
-def add(
-    session: Session, drafts: Sequence[Draft], network: NetworkRow, by: str | None, batch: Batch | None = None
-) -> list[int]:
-    """Add jobs and give their ids. One whose scenario is already solved takes that result at once."""
+def add(session: Session, draft: Draft, network: NetworkRow, by: str | None) -> int:
+    """Add a job and give its id. If its scenario is already solved, it takes that result at once."""
+    [columns] = _columns(session, [draft], network.id, by, None)
+    return session.connection().execute(insert(Job).returning(Job.id), columns).scalar_one()
+
+
+def add_batch(session: Session, drafts: Sequence[Draft], batch: Batch) -> None:
+    """Add the jobs of a batch, in order, each as `add` would."""
+    columns = _columns(session, drafts, batch.network_id, batch.created_by, batch.id)
+    session.connection().execute(insert(Job), columns)
+
+
+def _columns(
+    session: Session, drafts: Sequence[Draft], network_id: int, by: str | None, batch_id: int | None
+) -> list[dict[str, Any]]:
     known = results.reusable_among(session, {draft.fingerprint for draft in drafts})
     moment = now()
     shared = dict.fromkeys([*results.FIGURES, "result_id", "started_at", "finished_at"]) | {
-        "network_id": network.id,
-        "batch_id": batch and batch.id,
+        "network_id": network_id,
+        "batch_id": batch_id,
         "status": "queued",
         "reused": False,
         "created_at": moment,
@@ -75,7 +86,7 @@ def add(
             value |= done | results.outcome(row)
         elif value["error"]:
             value |= {"status": "failed", "finished_at": moment}
-    return sorted(session.connection().scalars(insert(Job).returning(Job.id), values))
+    return values
 
 
 def keep_queue_within(session: Session, most: int, *, batched: bool) -> None:

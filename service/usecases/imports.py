@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import IO, Any
 
-import evacflow
 from evacflow.errors import InputError
 from evacflow.monitor import Monitor
 from evacflow.readers.files import InputFile
 from evacflow.readers.network_file import read_network
 from evacflow.readers.options import ImportOptions, PlaceOptions
+from evacflow.readers.places import Places, Role, read_places
 from evacflow.schema import validated
 from service import limits
 from service.errors import Conflict
@@ -126,14 +126,12 @@ def places(
     ws: Workspace,
     network_id: int,
     uploads: Sequence[tuple[str, IO[bytes]]],
-    role: Any,
+    role: Role,
     options: Mapping[str, Any],
-) -> Any:
+) -> Places:
     """The sources, sinks or shelters in one uploaded file, matched to a network's elements."""
     if len(uploads) != 1:
         raise InputError("files", f"send one file, not {len(uploads)}")
     with ws.database.read() as session:
         network = networks.load(session, network_id)
-    return evacflow.read_places(
-        *input_files(uploads), network, role, options=validated(PlaceOptions, dict(options))
-    )
+    return read_places(*input_files(uploads), network, role, options=validated(PlaceOptions, dict(options)))

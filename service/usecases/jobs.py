@@ -35,7 +35,7 @@ def submit(ws: Workspace, data: Any, by: str | None, key: str | None = None) -> 
     with ws.database.write() as session:
         if earlier := submissions.earlier(session, once):
             return rows.get(session, Job, earlier)
-        [id] = jobs.add(session, [draft], network.row(session, by), by)
+        id = jobs.add(session, draft, network.row(session, by), by)
         submissions.record(session, once, job_id=id)
         job = rows.get(session, Job, id)
         if not job.finished:

@@ -13,6 +13,7 @@ from evacflow import InputError
 from service.cli import command
 from service.store.tables import Job, Token, User
 from service.usecases import accounts
+from tests.databases import one_database
 from tests.service.calls import API, count, post, problem, two_way
 
 PASSWORD = "a long password"
@@ -40,6 +41,7 @@ def bearer(token):
     return {"Authorization": f"Bearer {token}"}
 
 
+@one_database
 def test_every_route_but_health_and_login_is_closed(app, client):
     opened = set()
     for rule in app.url_map.iter_rules():
@@ -125,6 +127,7 @@ def test_an_ended_session_cannot_be_replayed(client, database, monkeypatch, endi
 @pytest.mark.parametrize(
     "target", ["https://other.example", "//other.example", "/\\other.example", "/\t/other.example"]
 )
+@one_database
 def test_login_never_leads_to_another_site(client, target):
     assert log_in(client, next=target).location == "/"
 

@@ -4,7 +4,10 @@ import pytest
 
 from service.access.headers import content_security_policy
 from service.usecases import accounts
+from tests.databases import one_database
 from tests.service.calls import API, problem, two_way, upload
+
+pytestmark = one_database
 
 
 @pytest.mark.parametrize("host", ["localhost:8000", "127.0.0.1", "[::1]:8000", "LOCALHOST"])

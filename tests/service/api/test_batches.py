@@ -5,6 +5,7 @@ import pytest
 from service import limits
 from service.store.tables import Batch, Job, NetworkRow, ResultRow
 from tests.data import case
+from tests.databases import one_database
 from tests.service.calls import API, count, get, post, problem, set_job, table, two_way
 
 
@@ -98,6 +99,7 @@ def test_a_loss_that_strands_people_is_a_finding_and_not_a_refusal(client, work)
         ({"lose_each": {"shelters": ["t"]}}, "lose_each.shelters[0]"),
     ],
 )
+@one_database
 def test_one_bad_variation_refuses_the_whole_batch(client, database, batch, field):
     refusal = problem(client.post(f"{API}/batches", json={"base": two_way()} | batch))
     assert refusal["field"] == field
@@ -105,12 +107,14 @@ def test_one_bad_variation_refuses_the_whole_batch(client, database, batch, fiel
     assert [count(database, kind) for kind in (Job, Batch, NetworkRow)] == [0, 0, 0]
 
 
+@one_database
 def test_a_batch_that_names_too_many_places_is_refused(client, monkeypatch):
     monkeypatch.setattr(limits, "BATCH_ENTRIES", 5)
     answer = client.post(f"{API}/batches", json={"base": two_way(), "grid": {"horizon": [1, 2, 3]}})
     assert "name 6 sources" in problem(answer)["detail"]
 
 
+@one_database
 def test_the_largest_batch_is_accepted_cancelled_and_deleted(client, database):
     batch = post(client, "/batches", {"base": two_way(), "grid": {"horizon": list(range(limits.BATCH_JOBS))}})
     assert batch["counts"]["queued"] == 10_000

@@ -16,6 +16,7 @@ from schemathesis.specs.openapi.checks import (
 )
 
 from tests.data import ROOT, case
+from tests.databases import one_database
 from tests.service.calls import API, get, post, two_way, upload
 
 EXAMPLES = int(os.environ.get("EVACFLOW_TEST_EXAMPLES", 10))
@@ -40,9 +41,14 @@ def document(app, client, work):
     upload(client)
     work()
     post(client, "/jobs", two_way(horizon=9))
-    return schemathesis.openapi.from_wsgi(f"{API}/openapi.json", app)
+
+    def from_this_machine(environ, start_response):
+        return app(environ | {"REMOTE_ADDR": "127.0.0.1"}, start_response)
+
+    return schemathesis.openapi.from_wsgi(f"{API}/openapi.json", from_this_machine)
 
 
+@one_database
 def test_every_route_is_documented(app, client):
     documented = {
         (path, method) for path, item in get(client, "/openapi.json")["paths"].items() for method in item
@@ -56,6 +62,7 @@ def test_every_route_is_documented(app, client):
     assert documented == routed
 
 
+@one_database
 def test_the_docs_page_loads_only_our_own_files(client):
     page = client.get("/api/docs").text
     links = re.findall(r'(?:src|href|data-document)="([^"]+)"', page)
@@ -79,6 +86,7 @@ def test_real_answers_match_the_document(document):
     assert seen == {path for path, operations in document.items() if "get" in operations}
 
 
+@one_database
 def test_generated_requests_get_documented_answers(document):
     operations = [found.ok() for found in document.get_all_operations()]
     # Deleting goes last, so that the others still find their rows.

@@ -9,6 +9,7 @@ from sqlalchemy.exc import OperationalError
 from service.store import results
 from service.store.tables import Job, NetworkRow, ResultRow, ReversalRow, StorageRow
 from tests.data import case
+from tests.databases import one_database
 from tests.service.calls import API, count, get, post, problem, set_job, two_way
 
 
@@ -50,6 +51,7 @@ def test_a_clearance_time_becomes_the_jobs_horizon(client, work):
         ({"network": {"units": "steps", "links": [{"from": "s", "to": "t"}]}}, "network.links[0].capacity"),
     ],
 )
+@one_database
 def test_bad_input_is_refused_before_anything_is_stored(client, database, changes, field):
     assert problem(client.post(f"{API}/jobs", json=two_way(**changes)))["field"] == field
     assert count(database, Job) == count(database, NetworkRow) == 0
@@ -60,6 +62,7 @@ def test_what_only_the_solver_would_refuse_is_refused_at_once(client, database):
     assert count(database, Job) == 0
 
 
+@one_database
 def test_a_file_on_the_server_is_never_read(client, tmp_path):
     path = tmp_path / "network.json"
     path.write_text(json.dumps(two_way()["network"]))
@@ -86,16 +89,19 @@ def test_a_file_on_the_server_is_never_read(client, tmp_path):
     ],
     ids=lambda value: value[:20],
 )
+@one_database
 def test_broken_json_says_where(client, body, words):
     answer = client.post(f"{API}/jobs", data=body, content_type="application/json")
     assert words in problem(answer)["detail"]
 
 
+@one_database
 def test_brackets_in_text_are_not_nesting(client):
     name = '\\"' + "[{" * 50
     assert post(client, "/jobs", two_way(name=name))["name"] == name
 
 
+@one_database
 def test_wrong_types_routes_and_methods_are_problems_too(client):
     problem(client.post(f"{API}/jobs", data=json.dumps(two_way()), content_type="text/plain"), 415)
     problem(client.get(f"{API}/nothing"), 404)

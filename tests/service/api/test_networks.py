@@ -57,6 +57,15 @@ def test_kept_files_are_read_again_with_other_options(client):
     assert get(client, "/networks/1/data")["name"] == "Confirmed"
 
 
+def test_an_uploaded_scenario_cannot_name_a_file_on_the_server(client, database, tmp_path):
+    path = tmp_path / "other_net.tntp"
+    path.write_bytes(TNTP)
+    for data in (two_way(network={"file": str(path)}), {"file": str(path)}):
+        problem(upload(client, json.dumps(data).encode(), "scenario.json"))
+    problem(upload(client, b"", str(path)))
+    assert count(database, NetworkRow) == 0
+
+
 def test_options_may_come_as_one_json_field(client):
     assert transits(client, upload(client, options=json.dumps({"time_unit": "s"})).json) == [4, 10]
     assert problem(upload(client, time_unt="s"))["field"] == "time_unt"

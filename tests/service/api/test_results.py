@@ -7,6 +7,7 @@ import pytest
 import evacflow
 from service.usecases import results
 from tests.data import CASES, ROOT, case
+from tests.databases import one_database
 from tests.service.calls import API, get, post, problem
 
 HARBOUR = json.loads((ROOT / "examples" / "harbour.json").read_text())
@@ -32,6 +33,7 @@ def test_every_small_case_comes_back_whole_and_still_verifies(client, ws, work):
         assert get(client, f"/jobs/{id}/result", timetable=1) == json.loads(direct), name
 
 
+@one_database
 def test_the_downloads_are_the_librarys_exports(client, harbour):
     scenario = evacflow.parse_scenario(HARBOUR)
     result, files = evacflow.solve(scenario), get(client, "/jobs/1/exports")["items"]
@@ -50,6 +52,7 @@ def test_the_downloads_are_the_librarys_exports(client, harbour):
     )
 
 
+@one_database
 def test_a_map_layer_needs_coordinates(client, work):
     post(client, "/jobs", case("link-one-hour"))
     work()
@@ -57,6 +60,7 @@ def test_a_map_layer_needs_coordinates(client, work):
     problem(client.get(f"{API}/jobs/1/exports/routes.geojson"))
 
 
+@one_database
 def test_routes_add_up_and_are_filtered_and_paged(client, harbour):
     for view in ("routes", "origin-destination"):
         people = sum(row["people"] for row in get(client, f"/jobs/1/{view}")["items"])
@@ -69,6 +73,7 @@ def test_routes_add_up_and_are_filtered_and_paged(client, harbour):
     assert "nowhere" in problem(client.get(f"{API}/jobs/1/routes?origin=nowhere"))["detail"]
 
 
+@one_database
 def test_link_use_and_arrivals_meet_the_totals(client, harbour):
     arriving = [row["volume"] for row in get(client, "/jobs/1/link-use")["items"] if row["to"] == "ridge"]
     assert sum(arriving) == pytest.approx(harbour["to_sinks"])

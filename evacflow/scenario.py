@@ -1,8 +1,8 @@
 """One question about a network: who leaves from where, to where, and by when."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
 from evacflow.errors import InputError, Problem, suggestion
@@ -49,6 +49,8 @@ class Scenario:
     complete: bool = False
     """Add the switched paths that a path system lacks, instead of refusing it."""
     name: str = ""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """What to call some elements, such as the school that a junction stands for. The solver ignores them."""
 
     def __post_init__(self) -> None:
         problems = []
@@ -117,6 +119,9 @@ class Scenario:
                 elif id in roles:
                     yield Problem(place, f"{id!r} is a {roles[id]}, so it cannot also be a {role}")
                 roles.setdefault(id, role)
+        for id in self.names:
+            if id not in elements:
+                yield Problem("names", f"the network has no element {id!r}{_nearest(id, elements)}")
         for at, id in enumerate(self.closed):
             if id not in links:
                 yield Problem(f"closed[{at}]", f"the network has no link {id!r}{_nearest(id, links)}")

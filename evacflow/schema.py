@@ -141,6 +141,7 @@ class ScenarioSpec(Spec):
     capacity_factor: float = 1
     occupancy: float = 1
     complete: bool = False
+    names: dict[Text, Text] = Field({}, description="What to call some elements on pages, by their ids.")
 
 
 Model = TypeVar("Model", bound=BaseModel)

@@ -53,4 +53,5 @@ def parse_scenario(data: object, resolve: Resolver = written_network) -> Scenari
         occupancy=spec.occupancy,
         complete=spec.complete,
         name=spec.name or "",
+        names=spec.names,
     )

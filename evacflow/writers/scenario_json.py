@@ -30,6 +30,7 @@ def scenario_data(scenario: Scenario, network: dict[str, Any] | None = None) -> 
         "capacity_factor": plain(scenario.capacity_factor),
         "occupancy": plain(scenario.occupancy),
         "complete": scenario.complete,
+        "names": dict(scenario.names) or None,
         "network": network_data(scenario.network) if network is None else network,
     }
     return {key: value for key, value in data.items() if value is not None}

@@ -15,7 +15,7 @@ from service.errors import Busy
 from service.store import networks, results, rows
 from service.store.tables import Batch, Import, Job, NetworkRow, now
 
-_DECIDING = [field.name for field in fields(Scenario) if field.name not in ("network", "name")]
+_DECIDING = [field.name for field in fields(Scenario) if field.name not in ("network", "name", "names")]
 
 
 class Draft(NamedTuple):

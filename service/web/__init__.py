@@ -21,6 +21,8 @@ from service.web.views import (
 
 def register(app: Flask) -> None:
     """Add the pages, their templates and their assets to the application."""
+    # Bootstrap-Flask builds its address from this, and the application has no static folder of its own.
+    app.static_url_path = ""
     Bootstrap5(app)
     app.register_blueprint(
         Blueprint("leaflet", __name__, static_folder=leaflet.BASE_DIR, static_url_path="/leaflet")

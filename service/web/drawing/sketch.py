@@ -38,6 +38,6 @@ def sketch(example: Example) -> Sketch:
     shelters = elements.id if scenario.shelters == "all" else [id for id, _ in scenario.listed_shelters]
     roles = dict.fromkeys(shelters, "shelter") | dict.fromkeys(scenario.sinks, "sink")
     roles |= {id: "source" for id, _ in scenario.sources}
-    radius = 8 if drawn["diagram"] else 4
+    radius = 8.0 if drawn["diagram"] else 4.0
     places = [(x[elements.index[id]], y[elements.index[id]], radius, role) for id, role in roles.items()]
     return Sketch(f"{-3 * radius} {-2 * radius} {max(x) + 6 * radius} {max(y) + 4 * radius}", strokes, places)

@@ -1,6 +1,5 @@
 """The batch form: its fields as a batch's variations."""
 
-import json
 import re
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 from evacflow.errors import Problem
 from evacflow.scenario import Scenario
 from service.web.forms import quantities
-from service.web.forms.form import Form, sentence
+from service.web.forms.form import Form, json_value, sentence
 from service.web.forms.lists import read_list
 
 MOST_IN_RANGE = 10_000
@@ -40,7 +39,7 @@ def batch_data(form: Form, base: Scenario) -> dict[str, Any]:
     return {
         "name": form["name"].strip() or None,
         "grid": {key: values for key, values in grid.items() if values},
-        "variations": form.read("variations", _variations) or [],
+        "variations": form.read("variations", json_value) or [],
         "lose_each": {
             "links": [entry.id for entry in read_list(form["links"], network.links)],
             "shelters": [entry.id for entry in read_list(form["shelters"], network.elements)],
@@ -75,12 +74,3 @@ def _run(first: float, last: float, step: float) -> list[float]:
         raise ValueError("a range must rise, by a step above 0")
     steps = int(min((last - first) / step + 1e-9, MOST_IN_RANGE))
     return [round(first + step * at, 9) for at in range(steps + 1)]
-
-
-def _variations(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        raise ValueError(f"broken JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
-    except RecursionError:
-        raise ValueError("the JSON is nested too deeply") from None

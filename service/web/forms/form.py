@@ -1,7 +1,8 @@
 """A form's entries, kept as they were typed, with the errors that stand beside them."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from evacflow.errors import InputError, Problem
 
@@ -47,6 +48,16 @@ class Form:
         except ValueError as error:
             self.refuse(name, sentence(str(error)))
             return None
+
+
+def json_value(text: str) -> Any:
+    """The JSON in a field."""
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"broken JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+    except RecursionError:
+        raise ValueError("the JSON is nested too deeply") from None
 
 
 def sentence(words: str) -> str:

@@ -1,23 +1,24 @@
 """The scenario form: from a scenario to its entries, and back."""
 
+import json
 import re
 from collections.abc import Mapping
 from typing import Any
 
 from evacflow.errors import Problem, suggestion
 from evacflow.network import Network
-from evacflow.readers.places import Places
+from evacflow.readers.places import Places, Role
 from evacflow.scenario import Scenario
 from evacflow.writers.wording import duration
 from service.web.drawing.labels import element_label
 from service.web.drawing.layout import is_diagram
 from service.web.forms import quantities
-from service.web.forms.form import Form, sentence
+from service.web.forms.form import Form, json_value, sentence
 from service.web.forms.lists import Entry, read_list, write_list
 from service.web.forms.quantities import typed
 
 AMOUNTS = {"sources": "population", "shelters": "storage"}
-ROLES = ("sources", "sinks", "shelters")
+ROLES: tuple[Role, ...] = ("sources", "sinks", "shelters")
 LISTS = (*ROLES, "closed")
 
 _CHOICES = {"objective": "maximum", "method": "exact", "priority": "farthest"}
@@ -30,6 +31,7 @@ class ScenarioForm(Form):
     def __init__(self, network: Network, entries: Mapping[str, str]) -> None:
         super().__init__(_CHOICES | dict(entries.items()))
         self.network = network
+        self.names = self.read("names", self._known_names) or {}
         self.faulty: dict[str, list[int]] = {name: [] for name in LISTS}
         """For each list, the positions of the entries that were refused."""
 
@@ -50,6 +52,7 @@ class ScenarioForm(Form):
         horizon = scenario.horizon
         entries = {
             "name": scenario.name,
+            "names": json.dumps(dict(scenario.names)),
             "sources": write_list(Entry(id, typed(size)) for id, size in scenario.sources),
             "sinks": write_list(map(Entry, scenario.sinks)),
             "shelters": write_list(Entry(id, typed(room)) for id, room in scenario.listed_shelters),
@@ -84,6 +87,9 @@ class ScenarioForm(Form):
         amounts = dict(self.listed(role))
         amounts |= {place.id: typed(place.amount) if role in AMOUNTS else "" for place in places.entries}
         self.entries[role] = write_list(Entry(*entry) for entry in amounts.items())
+        for place in places.entries:
+            if given := [name for name in place.names if not re.fullmatch(r"(row|feature) \d+", name)]:
+                self.names[place.id] = " + ".join(given)[:200]
         if role == "shelters":
             self.entries["all_shelters"] = ""
 
@@ -102,6 +108,8 @@ class ScenarioForm(Form):
             data["horizon"] = self.read("horizon", lambda text: quantities.ticks(text, self.network.units))
             if not self["horizon"].strip():
                 self.refuse("horizon", "Say how much time there is.")
+        marked = {entry.id for role in ROLES for entry in self.listed(role)}
+        data["names"] = {id: name for id, name in self.names.items() if id in marked or self["all_shelters"]}
         data["name"] = self["name"].strip() or None
         data["capacity_factor"] = self.read("capacity_factor", quantities.factor)
         data["occupancy"] = self.read("occupancy", quantities.number)
@@ -118,6 +126,11 @@ class ScenarioForm(Form):
         if (at := re.match(r"\d+", rest)) and int(at[0]) < len(entries):
             return name, self._about(name, int(at[0]), entries[int(at[0])], problem.cause)
         return name, sentence(problem.cause)
+
+    def _known_names(self, text: str) -> dict[str, str]:
+        names = json_value(text)
+        pairs = names.items() if isinstance(names, dict) else ()
+        return {id: str(name) for id, name in pairs if id in self.network.elements.index}
 
     def _members(self, name: str) -> list[object]:
         table, noun = (self.network.links, "link") if name == "closed" else (self.network.elements, "element")
@@ -143,4 +156,5 @@ class ScenarioForm(Form):
         self.faulty[name].append(at)
         if name == "closed" or entry.id not in self.network.elements.index:
             return sentence(cause)
-        return f"{element_label(self.network, entry.id)}: {cause}" + ("" if cause.endswith("?") else ".")
+        label = self.names.get(entry.id) or element_label(self.network, entry.id)
+        return f"{label}: {cause}" + ("" if cause.endswith("?") else ".")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
+from typing import Any
 
 from flask import url_for
 
@@ -20,7 +21,7 @@ def pairs(solved: Solved) -> Table[Pair]:
     """The origin-destination table."""
 
     def ways(row: Pair) -> Cell:
-        ends = {"origin": row.origin, "destination": row.destination}
+        ends: dict[str, Any] = {"origin": row.origin, "destination": row.destination}
         return Cell(
             count(row.routes, "route"),
             href=url_for("results.table", id=solved.job.id, key="departures", **ends),

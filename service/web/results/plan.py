@@ -40,6 +40,7 @@ def plan(solved: Solved) -> dict[str, Any]:
             "link": [links[row.link] for row in result.reversals],
             "capacity": _short(np.array([row.capacity for row in result.reversals])),
         },
+        "names": dict(scenario.names),
         "closed": [links[id] for id in scenario.closed],
         "bottlenecks": [
             {

@@ -20,6 +20,8 @@ from service.web.drawing.labels import element_label, link_label
 from service.web.results.table import Cell, Column
 from service.web.templating import percent
 
+_MOST_ROWS_FOR_QUICK_ROUTES = 200_000
+
 
 @dataclass(frozen=True)
 class Solved:
@@ -45,6 +47,11 @@ class Solved:
         return self.scenario.objective != "static" and self.result.horizon > 0
 
     @property
+    def has_quick_routes(self) -> bool:
+        """Whether the routes can be worked out without being asked for. A city's take many seconds."""
+        return len(self.result.timetable) <= _MOST_ROWS_FOR_QUICK_ROUTES
+
+    @property
     def rate_unit(self) -> str:
         """The unit of capacities and rates."""
         return rate_unit(self.network.units)
@@ -55,7 +62,7 @@ class Solved:
 
     def label(self, element: str) -> str:
         """What to call an element."""
-        return element_label(self.network, element)
+        return self.scenario.names.get(element) or element_label(self.network, element)
 
     def place(self, element: str, *, curve: bool = False) -> Cell:
         """An element, linked to the map and on request to its arrival curve."""

@@ -45,12 +45,13 @@ class Loss(NamedTuple):
 class Sweep:
     """The rows of one batch, with the keys that vary between them."""
 
-    def __init__(self, rows: list[Row], network: Network, quickest: bool) -> None:
-        self.rows, self.network, self.quickest = rows, network, quickest
+    def __init__(self, rows: list[Row], network: Network, base: dict[str, Any]) -> None:
+        self.rows, self.network, self.names = rows, network, base.get("names", {})
+        self.quickest = base.get("objective") == "quickest"
         # A row's varied keys stand between its status and its totals, with the horizon even if fixed.
         keys = list(rows[0]) if rows else ["status", "to_sinks"]
         self.varied = keys[keys.index("status") + 1 : keys.index("to_sinks")]
-        if quickest or len({row["horizon"] for row in rows}) == 1:
+        if self.quickest or len({row["horizon"] for row in rows}) == 1:
             self.varied = [key for key in self.varied if key != "horizon"]
         self.done = [row for row in rows if row["status"] == "succeeded"]
 
@@ -159,7 +160,9 @@ class Sweep:
             return "With contraflow" if value else "No contraflow"
         if key == "lost_link":
             return f"{link_label(self.network, value)} (link {value})"
-        return element_label(self.network, value) if key == "lost_shelter" else str(value)
+        if key == "lost_shelter":
+            return str(self.names.get(value) or element_label(self.network, value))
+        return str(value)
 
 
 def _title(key: str) -> str:

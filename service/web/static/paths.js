@@ -12,7 +12,7 @@ let view;
 const redraw = whenSettled(() => preview(form.dataset.preview, form), (answer) => {
   verdict.textContent = answer.error ? `Not drawn yet. ${answer.error}` : "The diagram follows what you type.";
   if (answer.error) return;
-  view?.close();
+  view?.map.remove();
   view = new View(box, answer);
   if (answer.diagram) view.addSheet(paintNodes);
   view.ready();

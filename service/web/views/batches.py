@@ -72,8 +72,7 @@ def page(id: int) -> ResponseReturnValue:
     """Progress, the chart, the ranking of losses and the comparison table."""
     ws = workspace()
     batch, progress, rows = batches.get(ws, id), batches.progress(ws, id), batches.comparison(ws, id)
-    quickest = batches.base(ws, id).get("objective") == "quickest"
-    sweep = Sweep(rows, networks.load(ws, batch.network_id), quickest)
+    sweep = Sweep(rows, networks.load(ws, batch.network_id), batches.base(ws, id))
     axis, outcome = (
         _chosen(name, among) for name, among in (("axis", sweep.axes), ("outcome", sweep.outcomes))
     )

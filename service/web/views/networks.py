@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from evacflow.readers.network_json import parse_network
 from evacflow.version import __version__
 from service.context import user_name, workspace
-from service.examples import five_elements
+from service.examples.five_elements import five_elements
 from service.store.queries import JobQuery, NetworkQuery
 from service.usecases import history, imports, networks
 from service.web.drawing.geometry import geometry

@@ -21,9 +21,15 @@ from service.web.results.table import Cell, Table
 pages = Blueprint("results", __name__, url_prefix="/jobs/<int:id>")
 
 ROWS = 12
-BRIEFING_ROWS = {"sources": 60, "sinks": 60, "storage": 60, "stretches": 400, "reversals": 400, "paths": 60}
-BRIEFING_ROWS |= {"bottlenecks": 10, "routes": 25}
-MOST_STEPS_FOR_BRIEFED_ROUTES = 200_000
+BRIEFING_ROWS = {
+    "sources": 60,
+    "sinks": 60,
+    "storage": 60,
+    "stretches": 400,
+    "reversals": 400,
+    "paths": 60,
+    "routes": 25,
+}
 
 
 class Shown(NamedTuple):
@@ -60,7 +66,7 @@ def briefing(id: int) -> ResponseReturnValue:
     tabs = {tab.key: tab for tabs in sections(solved).values() for tab in tabs}
     if "stretches" in tabs:
         del tabs["reversals"]
-    if len(solved.result.timetable) > MOST_STEPS_FOR_BRIEFED_ROUTES:
+    if not solved.has_quick_routes:
         del tabs["routes"]
     tables = [Shown.first(solved, tabs[key], rows) for key, rows in BRIEFING_ROWS.items() if key in tabs]
     return render_template("result/briefing.html", tables=tables, **_overview(solved))

@@ -1,5 +1,7 @@
 """Making a scenario, or changing a past one, and submitting it."""
 
+from typing import Any
+
 from flask import Blueprint, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
@@ -90,12 +92,13 @@ def _posted() -> tuple[int, ScenarioForm]:
 
 
 def _add_places(form: ScenarioForm) -> ImportReport | None:
-    upload, role = request.files.get("places"), form["role"] if form["role"] in ROLES else "shelters"
+    upload = request.files.get("places")
+    role = next((role for role in ROLES if role == form["role"]), ROLES[-1])
     if not upload or not upload.filename:
         if form["action"] == "places":
             form.refuse("places", "Choose the file with the list.")
         return None
-    options = {key: form[f"places_{key}"].strip() for key in ("crs", "decimal", "sheet")}
+    options: dict[str, Any] = {key: form[f"places_{key}"].strip() for key in ("crs", "decimal", "sheet")}
     missing = form.read("places_missing", quantities.number)
     taken = [entry.id for other in ROLES if other != role for entry in form.listed(other)]
     try:

@@ -54,6 +54,11 @@ export class Network {
     return this.#indexes[part].get(id);
   }
 
+  // Takes a scenario's names for some elements, by id.
+  rename(names) {
+    for (const [id, name] of Object.entries(names)) this.elements.name[this.position("elements", id)] = name;
+  }
+
   label(element) {
     return this.elements.name[element] || this.elements.id[element];
   }

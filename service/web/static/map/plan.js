@@ -21,6 +21,7 @@ class Plan {
 
   constructor(view, data) {
     Object.assign(this, { view, data, network: view.network });
+    this.network.rename(data.names);
     this.places = new Map();
     for (const kind of ["source", "shelter", "sink"]) {
       const { element, limit } = data[`${kind}s`];
@@ -29,8 +30,10 @@ class Plan {
     this.turned = new Map(data.reversals.link.map((link, at) => [link, data.reversals.capacity[at]]));
     this.largestShelter = [...data.whole.shelters, ...data.shelters.limit].reduce((a, b) => Math.max(a, b ?? 0), 1);
     this.frame = data.whole;
-    const marked = [...data.sources.element, ...data.sinks.element];
-    if (!this.network.diagram && data.whole.link.length) view.goHome(this.network.bounds(marked, data.whole.link));
+    // The first view holds the places, and all but the trickles that run out to the edge of a city.
+    const shelters = data.shelters.element.length > MANY_PLACES ? [] : data.shelters.element;
+    const busy = data.whole.link.filter((_, at) => data.whole.value[at] > (shelters.length ? 0.01 : 0.1) * data.largest_volume);
+    if (!this.network.diagram && busy.length) view.goHome(this.network.bounds([...data.sources.element, ...data.sinks.element, ...shelters], busy));
     this.sheet = view.addSheet((pen) => this.#paint(pen));
     view.explainClicks({
       places: [...this.places.keys()],

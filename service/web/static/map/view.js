@@ -48,11 +48,6 @@ export class View {
     this.box.dataset.ready = "true";
   }
 
-  close() {
-    this.map.remove();
-    this.listening.abort();
-  }
-
   latLng([x, y]) {
     const { origin, step } = this.network;
     return this.map.unproject([origin[0] + x * step, origin[1] + y * step], 0);
@@ -175,16 +170,14 @@ export class View {
     this.map.on({ focus: () => wheel.enable(), mousedown: () => wheel.enable(), blur: () => wheel.disable() });
   }
 
+  // On paper the map is the view on the screen, scaled to the page (see map.css). Chromium prints a canvas that
+  // is painted while printing as opaque, so it must not change size.
   #fitOnPaper() {
-    this.listening = new AbortController();
-    for (const event of ["beforeprint", "afterprint"]) {
-      const refit = () => {
-        this.box.classList.toggle("on-paper", event === "beforeprint");
-        const before = this.map.getSize();
-        this.map.invalidateSize({ animate: false });
-        if (before.distanceTo(this.map.getSize()) > 8) this.goHome();
-      };
-      addEventListener(event, refit, { signal: this.listening.signal });
-    }
+    const measure = () => {
+      const { x, y } = this.map.getSize();
+      for (const [name, value] of [["--across", x], ["--down", y]]) this.box.style.setProperty(name, value);
+    };
+    this.map.on("resize", measure);
+    measure();
   }
 }

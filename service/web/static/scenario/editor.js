@@ -33,6 +33,7 @@ showDeadline();
 const [view] = await openMap(byId("map"));
 const { network, map } = view;
 const entries = JSON.parse(byId("entries").textContent);
+network.rename(entries.names);
 const marks = new Marks(form, entries.lists);
 const rows = showLists(marks, view, entries.faulty);
 const area = areaTool(view, marks, tool, say);

@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from evacflow.errors import InputError, Problem
-from evacflow.network import Network
+from evacflow.network import Links, Network
 from evacflow.readers.scenario_json import parse_scenario
 from evacflow.scenario import MOST_PROBLEMS, Method, Scenario
 from evacflow.schema import Duration, Id, Spec, Text
@@ -36,6 +36,12 @@ class LossSpec(Spec):
 
     links: list[Id] = Field([])
     shelters: list[Id] = Field([])
+    both_ways: bool = Field(False, description="With each link, lose every link between its two elements.")
+
+    @property
+    def size(self) -> int:
+        """How many losses there are."""
+        return len(self.links) + len(self.shelters)
 
 
 class BatchSpec(Spec):
@@ -52,10 +58,8 @@ class BatchSpec(Spec):
     @property
     def size(self) -> int:
         """How many jobs it makes."""
-        losses = len(self.lose_each.links) + len(self.lose_each.shelters)
-        return math.prod(len(values) or 1 for values in [self.variations, *dict(self.grid).values()]) * (
-            losses + 1
-        )
+        axes = [self.variations, *dict(self.grid).values()]
+        return math.prod(len(values) or 1 for values in axes) * (self.lose_each.size + 1)
 
 
 class Variation(NamedTuple):
@@ -92,7 +96,7 @@ class Variation(NamedTuple):
 
 def refuse_oversize(spec: BatchSpec) -> None:
     """Refuse a batch that varies nothing, or makes too many jobs."""
-    if not (spec.variations or any(dict(spec.grid).values()) or any(dict(spec.lose_each).values())):
+    if not (spec.variations or any(dict(spec.grid).values()) or spec.lose_each.size):
         raise InputError("grid", "give a grid, a list of variations, or links or shelters to lose")
     if spec.size > limits.BATCH_JOBS:
         place = "grid" if any(dict(spec.grid).values()) else "variations" if spec.variations else "lose_each"
@@ -139,7 +143,7 @@ def _listed(spec: BatchSpec) -> list[Variation]:
 def _crossed(spec: BatchSpec, start: Variation, scenario: Scenario) -> Iterator[Variation]:
     """The grid and the losses, applied to one listed variation whose scenario is given."""
     axes = [list(_axis(key, values, scenario)) for key, values in spec.grid if values]
-    if spec.lose_each.links or spec.lose_each.shelters:
+    if spec.lose_each.size:
         axes.append([Variation({}, {}, {}), *_losses(spec.lose_each, scenario)])
     for steps in product([start], *axes):
         yield Variation(
@@ -167,7 +171,7 @@ def _scaled(scenario: Scenario, factor: float) -> list[object]:
 
 def _losses(losses: LossSpec, scenario: Scenario) -> Iterator[Variation]:
     for at, link in enumerate(losses.links):
-        closed = [*scenario.closed, link]
+        closed = [*scenario.closed, *(_road(scenario.network.links, link) if losses.both_ways else [link])]
         yield Variation({"lost_link": link}, {"closed": closed}, {"closed": f"lose_each.links[{at}]"})
     if not losses.shelters:
         return
@@ -182,6 +186,14 @@ def _losses(losses: LossSpec, scenario: Scenario) -> Iterator[Variation]:
     for at, lost in enumerate(losses.shelters):
         left = [entry for id, entry in shelters.items() if id != lost]
         yield Variation({"lost_shelter": lost}, {"shelters": left}, {"shelters": f"lose_each.shelters[{at}]"})
+
+
+def _road(links: Links, id: str) -> list[str]:
+    if id not in links.index:
+        return [id]
+    tail, head = links.tail[links.index[id]], links.head[links.index[id]]
+    between = (links.tail == tail) & (links.head == head) | (links.tail == head) & (links.head == tail)
+    return [links.id[at] for at in between.nonzero()[0]]
 
 
 def _shelter_entries(scenario: Scenario) -> dict[str, object]:

@@ -71,6 +71,12 @@ def test_each_loss_is_measured_against_losing_nothing(client, work):
     ]
 
 
+def test_a_road_can_be_lost_in_both_directions(client, work):
+    rows = compared(client, work, base=two_way(), lose_each={"links": ["t-a"], "both_ways": True})
+    assert [row["to_sinks"] for row in rows] == [12, 0]
+    assert get(client, "/jobs/2/scenario")["closed"] == ["a-t", "t-a"]
+
+
 def test_a_loss_delays_the_clearance(client, work):
     rows = compared(client, work, base=case("bounded-quickest"), lose_each={"shelters": ["a"]})
     assert [(row["horizon"], row["delay"]) for row in rows] == [(23, 0), (25, 2)]
@@ -96,6 +102,8 @@ def test_a_loss_that_strands_people_is_a_finding_and_not_a_refusal(client, work)
         ({"variations": [{}, {"sources": ["s", "x"]}]}, "variations[1].sources[1]"),
         ({"variations": [{"horizn": 3}]}, "variations[0].horizn"),
         ({"lose_each": {"links": ["s-a", "x"]}}, "lose_each.links[1]"),
+        ({"lose_each": {"links": ["x"], "both_ways": True}}, "lose_each.links[0]"),
+        ({"lose_each": {"both_ways": True}}, "grid"),
         ({"lose_each": {"shelters": ["t"]}}, "lose_each.shelters[0]"),
     ],
 )

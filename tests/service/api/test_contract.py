@@ -73,17 +73,17 @@ def test_the_docs_page_loads_only_our_own_files(client):
 
 
 def test_real_answers_match_the_document(document):
-    seen = set()
-    for path, operations in document.items():
-        if "get" not in operations:
-            continue
+    seen, readable = set(), {path for path, operations in document.items() if "get" in list(operations)}
+    for path in readable:
         for id in range(1, 7) if "{id}" in path else [1]:
             values = {"id": id} | ({"name": "result.json"} if "{name}" in path else {})
             query = {"timetable": "true"} if path.endswith("/result") else {}
-            request = operations["get"].Case(path_parameters=values if "{id}" in path else {}, query=query)
+            request = document[path]["get"].Case(
+                path_parameters=values if "{id}" in path else {}, query=query
+            )
             if request.call_and_validate(checks=CHECKS).status_code == 200:
                 seen.add(path)
-    assert seen == {path for path, operations in document.items() if "get" in operations}
+    assert seen == readable
 
 
 @one_database

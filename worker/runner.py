@@ -87,16 +87,18 @@ class Runner:
 
     def _take(self, message: Message) -> None:
         if message.kind == "import":
-            if upload := self._claim(Import, id=message.id):
+            if upload := self._claim(Import, message):
                 self._attempt(upload, lambda monitor: steps.read_import(self.workspace, upload, monitor))
-        elif job := self._claim(Job, **{"id" if message.kind == "job" else "batch_id": message.id}):
+        elif job := self._claim(Job, message):
             if message.kind == "batch":
                 self.broker.send_batch(message.id)
             self._attempt(job, lambda monitor: steps.solve_job(self.workspace, job, monitor))
 
-    def _claim(self, table: type[Row], **which: int) -> Row | None:
+    def _claim(self, table: type[Row], message: Message) -> Row | None:
         with self.database.write() as session:
-            return leases.claim(session, table, self.name, self.settings.lease, **which)
+            return leases.claim(
+                session, table, self.name, self.settings.lease, message.id, of_batch=message.kind == "batch"
+            )
 
     def _attempt(self, work: Job | Import, step: Callable[[Monitor], steps.Save]) -> None:
         log.info("Started", extra=log_fields(work))
@@ -126,7 +128,7 @@ class Runner:
         with self.database.write() as session:
             status = leases.end(session, work, ending)
             if save and status == "succeeded":
-                leases.attach(session, work, **save(session))
+                leases.attach(session, work, save(session))
         fields = log_fields(work) | {"status": status, "seconds": round(time.monotonic() - started, 3)}
         level = logging.WARNING if status in (None, "failed") else logging.INFO
         log.log(level, "%s", _account(status, ending), extra=fields)

@@ -16,7 +16,7 @@ from service.settings import Settings, variable
 from service.usecases import accounts
 from service.usecases.setup import prepare
 
-HANDOVER = 2.0
+HANDOVER = 4.0
 """Seconds to wait for a port, which the children of a killed service hold for a moment longer."""
 
 

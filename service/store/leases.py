@@ -6,9 +6,10 @@ worker that has lost its lease can change nothing, however late it wakes.
 
 import secrets
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from sqlalchemy import ColumnElement, ExceptionContext, Update, event, exists, func, select, update
+from sqlalchemy import ExceptionContext, Update, bindparam, event, exists, func, select, update
 from sqlalchemy.exc import InternalError, OperationalError
 from sqlalchemy.orm import Session
 
@@ -20,6 +21,7 @@ Row = TypeVar("Row", Job, Import)
 LONGEST_STALL = 30.0
 """Seconds for which a worker's transaction may stand idle on PostgreSQL."""
 
+_SERVER_TIME = select(func.clock_timestamp())
 _RELEASED = {"lease": None, "lease_until": None, "stage": None, "fraction": None}
 _REQUEUED = _RELEASED | {"worker": None, "started_at": None}
 
@@ -31,10 +33,12 @@ class Ending(NamedTuple):
     error: str | None = None
 
 
-def clock(session: Session, ahead: float = 0) -> datetime | ColumnElement[datetime]:
+def clock(session: Session, ahead: float = 0) -> datetime:
     """The time `ahead` seconds from now, by the database's clock: the workers' own clocks may disagree."""
-    shared = session.get_bind().dialect.name == "postgresql"
-    return (func.clock_timestamp() if shared else now()) + timedelta(seconds=ahead)
+    connection = session.connection()
+    shared = connection.dialect.name == "postgresql"
+    moment: datetime = connection.execute(_SERVER_TIME).scalar_one() if shared else now()
+    return moment + timedelta(seconds=ahead)
 
 
 def limit_stalls(database: Database) -> None:
@@ -58,35 +62,65 @@ def limit_stalls(database: Database) -> None:
         event.listen(database.engine, "handle_error", as_outage)
 
 
-def claim(session: Session, table: type[Row], worker: str, seconds: float, **which: int) -> Row | None:
-    """Take the oldest queued row that matches `which`, for `seconds`."""
-    oldest = select(table.id).filter_by(status="queued", **which).order_by(table.id).limit(1)
-    oldest = oldest.with_for_update(skip_locked=True).correlate(None)
-    taken = update(table).filter_by(id=oldest.scalar_subquery(), status="queued")
-    taken = taken.values(
-        status="running",
-        attempts=table.attempts + 1,
-        lease=secrets.token_hex(16),
-        lease_until=clock(session, seconds),
-        worker=worker,
-        stage="Starting",
-        fraction=0,
-        started_at=now(),
+class _Statements(NamedTuple):
+    """The updates of one table. Building them for each job would cost more than running them."""
+
+    claim_by: dict[str, Update]
+    by_id: Update
+    held: Update
+    wanted: Update
+    renewing: Update
+
+
+@cache
+def _statements(table: type[Job] | type[Import]) -> _Statements:
+    def claiming(column: str) -> Update:
+        oldest = select(table.id).filter_by(status="queued", **{column: bindparam("which")})
+        oldest = oldest.order_by(table.id).limit(1).with_for_update(skip_locked=True).correlate(None)
+        taken = update(table).filter_by(id=oldest.scalar_subquery(), status="queued")
+        given = {name: bindparam(f"new_{name}") for name in ("lease", "lease_until", "worker", "started_at")}
+        taken = taken.values(
+            status="running", attempts=table.attempts + 1, stage="Starting", fraction=0, **given
+        )
+        return taken.returning(table).execution_options(synchronize_session=False)
+
+    by_id = update(table).filter_by(id=bindparam("work"))
+    held = by_id.filter_by(status="running", lease=bindparam("token"))
+    return _Statements(
+        claim_by={column: claiming(column) for column in ("id", "batch_id") if hasattr(table, column)},
+        by_id=by_id,
+        held=held,
+        wanted=held.filter_by(cancel_requested=False),
+        renewing=held.returning(table.cancel_requested),
     )
-    return session.scalar(taken.returning(table), execution_options={"synchronize_session": False})
 
 
-def _held(work: Job | Import) -> Update:
-    return update(type(work)).filter_by(id=work.id, status="running", lease=work.lease)
+def claim(
+    session: Session, table: type[Row], worker: str, seconds: float, id: int, *, of_batch: bool = False
+) -> Row | None:
+    """Take for `seconds` the row `id`, or with `of_batch` that batch's oldest job, if it is queued."""
+    values = {
+        "which": id,
+        "new_lease": secrets.token_hex(16),
+        "new_lease_until": clock(session, seconds),
+        "new_worker": worker,
+        "new_started_at": now(),
+    }
+    row: Row | None = session.scalar(_statements(table).claim_by["batch_id" if of_batch else "id"], values)
+    return row
 
 
 def renew(
     session: Session, work: Job | Import, seconds: float, stage: str, fraction: float
 ) -> Literal["held", "cancelled", "lost"]:
     """Extend the lease, record the progress, and say whether the work is still wanted."""
-    renewed = _held(work).values(lease_until=clock(session, seconds), stage=stage, fraction=fraction)
-    cancelled = session.connection().scalar(renewed.returning(type(work).cancel_requested))
+    values = {"lease_until": clock(session, seconds), "stage": stage, "fraction": fraction}
+    cancelled = session.connection().scalar(_statements(type(work)).renewing, _holder(work) | values)
     return "lost" if cancelled is None else "cancelled" if cancelled else "held"
+
+
+def _holder(work: Job | Import) -> dict[str, Any]:
+    return {"work": work.id, "token": work.lease}
 
 
 def end(session: Session, work: Job | Import, ending: Ending) -> Status | None:
@@ -94,20 +128,23 @@ def end(session: Session, work: Job | Import, ending: Ending) -> Status | None:
 
     This locks the row. Whatever belongs with the status must be saved in the same transaction.
     """
-    connection = session.connection()
-    values: dict[str, Any] = _RELEASED | {"error": ending.error, "finished_at": now()}
+    connection, statements = session.connection(), _statements(type(work))
+    finished = _holder(work) | _RELEASED | {"finished_at": now()}
+    values = finished
     if ending.status == "queued":
-        values = _REQUEUED | {"attempts": work.attempts - 1}
-    wanted = _held(work).filter_by(cancel_requested=False)
-    if connection.execute(wanted.values(status=ending.status, **values)).rowcount:
+        values = _holder(work) | _REQUEUED | {"attempts": work.attempts - 1}
+    if connection.execute(statements.wanted, values | ending._asdict()).rowcount:
         return ending.status
-    cancelled = _held(work).values(status="cancelled", finished_at=now(), **_RELEASED)
-    return "cancelled" if connection.execute(cancelled).rowcount else None
+    return (
+        "cancelled"
+        if connection.execute(statements.held, finished | {"status": "cancelled"}).rowcount
+        else None
+    )
 
 
-def attach(session: Session, work: Job | Import, **values: Any) -> None:
+def attach(session: Session, work: Job | Import, values: dict[str, Any]) -> None:
     """Set the columns that say what the work produced, in the transaction in which it ended."""
-    session.connection().execute(update(type(work)).filter_by(id=work.id).values(values))
+    session.connection().execute(_statements(type(work)).by_id, {"work": work.id} | values)
 
 
 def expire(session: Session, table: type[Row], attempts: int) -> list[Row]:

@@ -28,6 +28,7 @@ def evacflow(service, capsysbinary, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("EVACFLOW_URL", service.url)
     monkeypatch.setattr("service.logs.configure", lambda *_: None)
+    monkeypatch.setattr("service.launch.serve.HANDOVER", 0)
     for name in ("EVACFLOW_DATABASE_URL", "EVACFLOW_BROKER_URL", "EVACFLOW_TOKEN"):
         monkeypatch.delenv(name, raising=False)
 

@@ -17,9 +17,9 @@ def submit(ws, horizon=6):
     return jobs.submit(ws, case("link-detour", horizon=horizon), None).id
 
 
-def claim(ws, seconds=60, **which):
+def claim(ws, id, seconds=60, of_batch=False):
     with ws.database.write() as session:
-        return leases.claim(session, Job, "here", seconds, **which)
+        return leases.claim(session, Job, "here", seconds, id, of_batch=of_batch)
 
 
 def change(ws, function, *arguments):
@@ -30,7 +30,7 @@ def change(ws, function, *arguments):
 def test_many_claimants_get_each_job_once(ws):
     batch = batches.submit(ws, {"base": case("link-detour"), "grid": {"horizon": list(range(40))}}, None)
     with ThreadPoolExecutor(4) as pool:
-        claimed = [job.id for job in pool.map(lambda _: claim(ws, batch_id=batch.id), range(60)) if job]
+        claimed = [job.id for job in pool.map(lambda _: claim(ws, batch.id, of_batch=True), range(60)) if job]
     assert len(claimed) == len(set(claimed)) == 40
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from evacflow.arrays import Floats, Ints
 from evacflow.solver.flow import Flow
+from evacflow.solver.orders import Orders
 from evacflow.solver.terminals import Terminals
 
 
@@ -26,7 +27,7 @@ def tolerance(terminals: Terminals, wanted: Floats) -> float:
     return 1e-9 * terminals.person + 1e-13 * float(np.abs(wanted).sum())
 
 
-def least_set(flow: Flow, terminals: Terminals, nodes: Ints) -> tuple[Ints, Ints]:
+def least_set(flow: Flow, orders: Orders, terminals: Terminals, nodes: Ints) -> tuple[Ints, Ints]:
     """Split the bounded `nodes` into those whose raising lowers the cut most, and the others.
 
     Raising them in any order gives a vector of gains, less targets. No set beats the sum of the negative
@@ -43,7 +44,7 @@ def least_set(flow: Flow, terminals: Terminals, nodes: Ints) -> tuple[Ints, Ints
     order, least, size = np.arange(len(nodes)), 0.0, 0
     best, surplus = order, np.empty(len(nodes))
     while True:
-        surplus[order] = flow.copy().lift(nodes[order]) - wanted[order]
+        surplus[order] = orders.gains(flow, nodes[order]) - wanted[order]
         cuts = np.cumsum(surplus[order])
         if cuts.min() < least:
             least, size, best = cuts.min(), int(cuts.argmin()) + 1, order
@@ -57,7 +58,7 @@ def least_cut(flow: Flow, terminals: Terminals, destinations: Ints) -> tuple[flo
     unbounded = terminals.unbounded(destinations)
     gained = flow.lift(unbounded).sum()
     inside, outside = least_set(
-        flow, terminals, terminals.bounded(np.append(destinations, terminals.sources))
+        flow, Orders(flow), terminals, terminals.bounded(np.append(destinations, terminals.sources))
     )
     at_limits = np.append(inside[flow.is_source[inside] == 1], outside[flow.is_source[outside] == 0])
     return float(gained + flow.lift(inside).sum() + terminals.limit[at_limits].sum()), np.append(
@@ -65,7 +66,7 @@ def least_cut(flow: Flow, terminals: Terminals, destinations: Ints) -> tuple[flo
     )
 
 
-def find_blocks(flow: Flow, terminals: Terminals) -> dict[int, Ints]:
+def find_blocks(flow: Flow, orders: Orders, terminals: Terminals) -> dict[int, Ints]:
     """The bounded terminals of each block that has any, by level. One past the last level holds the rest."""
     destinations, blocks = terminals.destinations, {}
     level_of = np.zeros(len(terminals.limit), np.int64)
@@ -86,7 +87,7 @@ def find_blocks(flow: Flow, terminals: Terminals) -> dict[int, Ints]:
         middle = len(levels) // 2
         level, later = int(levels[middle]), flow.copy()
         later.lift(terminals.unbounded(destinations[levels[: middle + 1]]))
-        inside, outside = least_set(later, terminals, nodes[level_of[nodes] <= level])
+        inside, outside = least_set(later, orders, terminals, nodes[level_of[nodes] <= level])
         divide(flow, levels[:middle], level, inside)
         later.lift(inside)
         divide(later, levels[middle + 1 :], above, np.append(outside, nodes[level_of[nodes] > level]))

@@ -1,20 +1,24 @@
 """Reversals that can be set up at time zero.
 
-The auxiliary network's plan may drive a road one way early and the other way late. Each road whose two
-directions want more lanes than it has is given a fixed split, and the problem is solved again.
+The auxiliary network's plan may drive a road one way early and the other way late. Where the two directions
+want more lanes than the road has, the road is given a fixed split and the problem is solved again.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from evacflow.arrays import Floats, Ints
+from evacflow.arrays import Flags, Ints
 from evacflow.errors import InputError
 from evacflow.solver.graph import Arcs
 from evacflow.solver.lanes import Lanes, Split, whole
 from evacflow.solver.lexicographic import Optimum
 from evacflow.solver.placement import placing_ways
 from evacflow.solver.problem import Problem
+
+FEW_WAYS = 500
+"""Up to this many ways, a round fixes only the contested roads. Beyond, it fixes every road in use, which
+makes one round enough as a rule, where ten would gain about a thousandth more."""
 
 
 class Plan(NamedTuple):
@@ -26,23 +30,21 @@ class Plan(NamedTuple):
 
 
 def best_reversal(problem: Problem, lanes: Lanes, bound: Optimum, ticks: int) -> Plan:
-    """A plan that is no worse than turning nothing, from `bound`, the auxiliary network's at `ticks`."""
+    """A plan from `bound`, the auxiliary network's at `ticks`. It turns lanes only if that does better."""
     capacity = problem.instance.link_capacity
-    plan = _settle(problem, lanes, bound, ticks, None)
-    if not plan.used.turned.any() and plan.optimum is bound:
+    used, contested = _fit(problem, lanes, Split(capacity, capacity), bound)
+    plan = Plan(ticks, bound, used)
+    if contested.any():
+        plan = _settle_with_reserve(problem, lanes, bound, ticks)
+    elif not used.turned.any():
         return plan
     unturned = Split(capacity, np.zeros_like(capacity))
     arcs = problem.ways.split(*unturned)
     if _clearly_beats(problem, plan, arcs):
         return plan
-    if problem.instance.scenario.objective == "quickest":
-        ticks = problem.clearance(arcs, ticks).ticks
-    optimum = problem.maximise(arcs, ticks)
-    if (ticks, 0) > (plan.ticks, compare(problem, optimum, plan.optimum)):
-        return plan
-    return Plan(
-        ticks, optimum, lanes.grant(unturned, *lanes.own_first(unturned, _peaks(problem, optimum)))[0]
-    )
+    optimum, ticks = _solve(problem, arcs, ticks)
+    as_it_is = Plan(ticks, optimum, _fit(problem, lanes, unturned, optimum)[0])
+    return _better(problem, as_it_is, plan)
 
 
 def compare(problem: Problem, first: Optimum, second: Optimum) -> int:
@@ -53,62 +55,82 @@ def compare(problem: Problem, first: Optimum, second: Optimum) -> int:
     return int(np.sign(ours - theirs)[differ[0]]) if len(differ) else 0
 
 
-def _noise(problem: Problem, amount: float) -> float:
-    return min(0.25, float(1e-8 * problem.instance.amounts(np.ones(1))[0] + 1e-12 * amount))
+def _settle_with_reserve(problem: Problem, lanes: Lanes, bound: Optimum, ticks: int) -> Plan:
+    """Settle the contested roads, first setting aside the lanes that matter most."""
+    instance, ways, safety = problem.instance, problem.ways, problem.graph.safety
+    if instance.scenario.objective == "quickest":
+        # One unit on each of these ways means that no split can leave anyone without a way out.
+        return _settle(problem, lanes, bound, ticks, placing_ways(instance, ways.arcs, problem.monitor) * 1)
+    # Where populations are unlimited, repeating the sinks' static flow gives them their bound.
+    plan = _settle(problem, lanes, bound, ticks, _one_way(problem, problem.to_sinks(ways.arcs, ticks)[1]))
+    if plan.optimum.gains[safety] >= bound.gains[safety] - _noise(problem, bound.gains[safety]):
+        return plan
+    # A source that is emptied has no part in that flow, so try the lanes of a plan for the sinks alone.
+    nothing = np.zeros(len(ways), np.int64)
+    alone = _settle(problem, lanes, problem.maximise(ways.arcs, ticks, 0), ticks, nothing, shelters=0)
+    return _better(problem, plan, _settle(problem, lanes, bound, ticks, _peaks(problem, alone.optimum)))
+
+
+def _settle(
+    problem: Problem, lanes: Lanes, optimum: Optimum, ticks: int, reserve: Ints, shelters: int | None = None
+) -> Plan:
+    """Fix splits and solve again until no road is contested. Each way keeps its `reserve`."""
+    ways, capacity = problem.ways, problem.instance.link_capacity
+    allowed = Split(capacity, capacity)
+    while True:
+        used, contested = _fit(problem, lanes, allowed, optimum)
+        if not contested.any():
+            return Plan(ticks, optimum, used)
+        peaks, volumes = _peaks(problem, optimum), optimum.rows.volumes(len(problem.graph.arcs.tail))
+        busiest = np.flatnonzero(peaks)
+        busiest = busiest[np.argsort(-volumes[busiest], kind="stable")]
+        calm = peaks * ~contested
+        # The busier direction gets its peak, the other what it can, and any spare lanes go to the busier.
+        turned = lanes.grant(
+            allowed,
+            *lanes.own_first(allowed, reserve),
+            *lanes.own_first(allowed, calm),
+            (busiest, peaks[busiest]),
+            (busiest, ways.arcs.capacity[busiest]),
+        )[0].turned
+        fixed = (contested if len(ways) <= FEW_WAYS else np.isin(ways.road, ways.road[busiest]))[ways.own]
+        fixed &= allowed.kept + allowed.turned > capacity
+        allowed = Split(
+            np.where(fixed, capacity - turned, allowed.kept), np.where(fixed, turned, allowed.turned)
+        )
+        optimum, ticks = _solve(problem, ways.split(*allowed), ticks, shelters)
+
+
+def _fit(problem: Problem, lanes: Lanes, allowed: Split, optimum: Optimum) -> tuple[Split, Flags]:
+    """The lanes that `optimum` uses, and the ways of the roads that have too few for it."""
+    peaks, road = _peaks(problem, optimum), problem.ways.road
+    used, held = lanes.grant(allowed, *lanes.own_first(allowed, peaks))
+    return used, np.isin(road, road[held < peaks])
+
+
+def _solve(problem: Problem, arcs: Arcs, ticks: int, shelters: int | None = None) -> tuple[Optimum, int]:
+    """Fewer lanes never clear sooner, so the search for a clearance time carries on from `ticks`."""
+    if problem.instance.scenario.objective == "quickest":
+        ticks = problem.clearance(arcs, ticks).ticks
+    return problem.maximise(arcs, ticks, shelters), ticks
+
+
+def _better(problem: Problem, first: Plan, second: Plan) -> Plan:
+    """`second` if it is sooner, or as soon and better. Else `first`."""
+    wins = (second.ticks, 0) < (first.ticks, compare(problem, second.optimum, first.optimum))
+    return second if wins else first
 
 
 def _clearly_beats(problem: Problem, plan: Plan, unturned: Arcs) -> bool:
     """A test that spares most scenarios a whole solve without reversals."""
-    if problem.instance.scenario.objective == "quickest":
-        try:
-            placing_ways(problem.instance, unturned, problem.monitor)
-        except InputError:
-            return True
-        if problem.clearance(unturned, plan.ticks).ticks > plan.ticks:
-            return True
-        return False
-    to_sinks = plan.optimum.gains[problem.graph.safety]
-    return bool(to_sinks > problem.to_sinks(unturned, plan.ticks) + _noise(problem, to_sinks))
-
-
-def _settle(problem: Problem, lanes: Lanes, optimum: Optimum, ticks: int, shelters: int | None) -> Plan:
-    """Fix the splits of contested roads and solve again, until no road is contested."""
-    ways, capacity = problem.ways, problem.instance.link_capacity
-    quickest = problem.instance.scenario.objective == "quickest" and shelters is None
-    allowed, reserve = Split(capacity, capacity), None
-    while True:
-        peaks = _peaks(problem, optimum)
-        used, held = lanes.grant(allowed, *lanes.own_first(allowed, peaks))
-        contested = np.isin(ways.road, ways.road[held < peaks])
-        if not contested.any():
-            return Plan(ticks, optimum, used)
-        if reserve is None:
-            reserve = np.zeros_like(peaks) if shelters == 0 else _reserve(problem, lanes, ticks)
-        volume = optimum.rows.volumes(len(problem.graph.arcs.tail))[: len(ways)]
-        busiest = np.flatnonzero(contested)[np.argsort(-volume[contested], kind="stable")]
-        turned = lanes.grant(allowed, *lanes.own_first(allowed, reserve), (busiest, peaks[busiest]))[0].turned
-        fixed = contested[ways.own]
-        allowed = Split(
-            np.where(fixed, capacity - turned, allowed.kept), np.where(fixed, turned, allowed.turned)
-        )
-        arcs = ways.split(*allowed)
-        if quickest:
-            ticks = problem.clearance(arcs, ticks).ticks
-        optimum = problem.maximise(arcs, ticks, shelters)
-
-
-def _reserve(problem: Problem, lanes: Lanes, ticks: int) -> Ints:
-    """The capacity that each way keeps however busy the other direction is."""
-    instance, ways = problem.instance, problem.ways
-    if instance.scenario.objective == "quickest":
-        return placing_ways(instance, ways.arcs, problem.monitor).astype(np.int64)
-    if np.isfinite(instance.limit[instance.sources]).any():
-        sinks_alone = problem.maximise(ways.arcs, ticks, 0)
-        return _peaks(problem, _settle(problem, lanes, sinks_alone, ticks, 0).optimum)
-    # Repeating the sinks' static flow gives them their bound, and it needs no road in both directions.
-    flow = problem.start(ways.arcs, ticks)
-    flow.lift([problem.graph.safety])
-    return _one_way(problem, flow.rates(len(problem.graph.arcs.tail))[: len(ways)])
+    if problem.instance.scenario.objective != "quickest":
+        to_sinks = plan.optimum.gains[problem.graph.safety]
+        return bool(to_sinks > problem.to_sinks(unturned, plan.ticks)[0] + _noise(problem, to_sinks))
+    try:
+        placing_ways(problem.instance, unturned, problem.monitor)
+        return problem.clearance(unturned, plan.ticks).ticks > plan.ticks
+    except InputError:  # Without reversals, not everyone can be placed.
+        return True
 
 
 def _one_way(problem: Problem, rates: Ints) -> Ints:
@@ -120,5 +142,8 @@ def _one_way(problem: Problem, rates: Ints) -> Ints:
 
 
 def _peaks(problem: Problem, optimum: Optimum) -> Ints:
-    peaks: Floats = optimum.rows.peaks(len(problem.graph.arcs.tail))[: len(problem.ways)]
-    return whole(peaks)
+    return whole(optimum.rows.peaks(len(problem.graph.arcs.tail))[: len(problem.ways)])
+
+
+def _noise(problem: Problem, amount: float) -> float:
+    return min(0.25, float(1e-8 * problem.instance.amounts(np.ones(1))[0] + 1e-12 * amount))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evacflow.arrays import Floats, Indices, Ints, Records
+from evacflow.arrays import Flags, Floats, Indices, Ints, Records
 from evacflow.monitor import Monitor
 from evacflow.solver import heap, kernel
 from evacflow.solver.graph import Arcs
@@ -28,6 +28,9 @@ class Flow:
     is_source: Ints
     backward: Ints
     """The residual arcs whose room is the flow on an arc."""
+    raised: Flags
+    gained: float = 0.0
+    """What the raised terminals have gained together."""
 
     @classmethod
     def start(cls, arcs: Arcs, nodes: int, sources: Indices | Ints, ticks: int, monitor: Monitor) -> "Flow":
@@ -66,11 +69,12 @@ class Flow:
             touched=np.empty(nodes + 1, np.uint32),
         )
         kernel.relabel(state)
-        return cls(state, monitor, records["open"].astype(np.int64), place[count:])
+        return cls(state, monitor, records["open"].astype(np.int64), place[count:], np.zeros(nodes, np.bool_))
 
     def copy(self) -> "Flow":
         """An equal flow that can be raised apart from this one."""
         twin, state = copy.copy(self), self.state
+        twin.raised = self.raised.copy()
         twin.state = state._replace(
             nodes=_clone(state.nodes),
             steps=_clone(state.steps),
@@ -106,6 +110,8 @@ class Flow:
             )
             if changes is not None:
                 changes.append(_clone(state.changes[: state.counts[0]["changes"]]))
+        self.raised[nodes] = True
+        self.gained += float(gains.sum())
         return gains
 
     def deliver(self, nodes: Ints, rates: Ints) -> None:
@@ -131,6 +137,14 @@ class Flow:
         rates, backward = np.zeros(arcs, np.int64), self.state.residuals[self.backward]
         rates[backward["arc"]] = backward["room"]
         return rates
+
+    def scans(self) -> int:
+        """How much work has gone into this flow, in scanned nodes."""
+        return int(self.state.counts[0]["scans"])
+
+    def size(self) -> int:
+        """How many bytes a copy takes."""
+        return self.state.nodes.nbytes + self.state.steps.nbytes + self.state.residuals.nbytes
 
     def value(self) -> int:
         """The rate at which the static flow reaches the raised destinations."""

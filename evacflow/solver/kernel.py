@@ -55,7 +55,8 @@ class State(NamedTuple):
     changes: Records
     heap: Records
     level: Records
-    """The nodes that wait with the same key as the last one scanned, and so need not enter the heap."""
+    """Nodes with the same key as the last one scanned skip the heap. A search serves them in turn: of equally
+    fast paths it then takes one with few arcs, which bounds the number of paths (Edmonds and Karp)."""
     touched: Records
 
 
@@ -104,11 +105,11 @@ def _search(state: State, terminal: np.uint32, latest: int) -> np.uint32:
     start, arrival = terminal, nodes[terminal]["label"]
     nodes[terminal]["best"] = 0
     level[0] = touched[0] = terminal
-    waiting, heaped, reached, scans = 1, 0, 1, 0
+    served, waiting, heaped, reached, scans = 0, 1, 0, 1, 0
     while True:
-        if waiting:
-            waiting -= 1
-            here = level[np.uint64(waiting)]
+        if served < waiting:
+            here = level[np.uint64(served)]
+            served += 1
         elif heaped:
             arrival, here = heap[0]["key"], np.uint32(heap[0]["node"])
             heaped = drop_least(heap, heaped)

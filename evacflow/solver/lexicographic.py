@@ -12,6 +12,7 @@ from evacflow.solver.cycles import without_cycles
 from evacflow.solver.flow import Flow
 from evacflow.solver.graph import Graph
 from evacflow.solver.mixing import find_mixture, lift_mixture
+from evacflow.solver.orders import Orders
 from evacflow.solver.rows import Rows, changes_of, rows_of
 from evacflow.solver.terminals import Terminals
 
@@ -34,7 +35,8 @@ def maximise(graph: Graph, terminals: Terminals, ticks: int, monitor: Monitor) -
     """Raise the blocks in order, mixing those that have bounded terminals."""
     arcs, destinations = graph.arcs, terminals.destinations
     flow = Flow.start(arcs, graph.nodes, terminals.sources, ticks, monitor)
-    blocks, last = find_blocks(flow, terminals), len(destinations)
+    orders = Orders(flow)
+    blocks, last = find_blocks(flow, orders, terminals), len(destinations)
     has_block = terminals.limit[destinations] == np.inf
     has_block[[level for level in blocks if level < last]] = True
     stops = {0, last - 1, *blocks}
@@ -53,7 +55,9 @@ def maximise(graph: Graph, terminals: Terminals, ticks: int, monitor: Monitor) -
         gains[plain] = flow.lift(plain, changes, progress)
         if level in blocks:
             monitor.report("Planning", level / (last + 1))
-            gains += _lift_block(flow, graph, terminals, blocks[level], own, changes, last=level == last)
+            gains += _lift_block(
+                flow, orders, graph, terminals, blocks[level], own, changes, last=level == last
+            )
         if level in proven:
             # The highest labels put a cut as near to the sources as it can be, whatever the searches did.
             cuts[level] = flow.highest_labels() if level in (0, last - 1) else flow.labels()
@@ -67,6 +71,7 @@ def maximise(graph: Graph, terminals: Terminals, ticks: int, monitor: Monitor) -
 
 def _lift_block(
     flow: Flow,
+    orders: Orders,
     graph: Graph,
     terminals: Terminals,
     block: Ints,
@@ -78,7 +83,9 @@ def _lift_block(
     """Raise a block in which only the level's `own` terminals need not be at their limits."""
     free = terminals.unbounded(own) if last else own[(terminals.limit[own] == np.inf) | np.isin(own, block)]
     bounded = block[~np.isin(block, free)]
-    mixture = find_mixture(flow, terminals, bounded, free, last=last) if len(bounded) else [(free, 1.0)]
+    mixture = (
+        find_mixture(flow, orders, terminals, bounded, free, last=last) if len(bounded) else [(free, 1.0)]
+    )
     gains = lift_mixture(flow, graph.arcs, mixture, changes)
 
     # Every order gives the block the same whole total, so exact amounts can replace the mixed ones.

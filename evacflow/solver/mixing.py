@@ -11,6 +11,7 @@ from evacflow.errors import SolverError
 from evacflow.solver.blocks import targets, tolerance
 from evacflow.solver.flow import Flow
 from evacflow.solver.graph import Arcs
+from evacflow.solver.orders import Orders
 from evacflow.solver.rows import changes_of, merged
 from evacflow.solver.terminals import Terminals
 
@@ -21,7 +22,9 @@ _MOST_UNMERGED = 4_000_000
 """How many changes of rate may pile up before those that coincide are added, to save memory."""
 
 
-def find_mixture(flow: Flow, terminals: Terminals, bounded: Ints, free: Ints, *, last: bool) -> Mixture:
+def find_mixture(
+    flow: Flow, orders: Orders, terminals: Terminals, bounded: Ints, free: Ints, *, last: bool
+) -> Mixture:
     """Orders in which `bounded` get their limits on average, and `free` the rest.
 
     In the `last` block no destination is left to send more to, so there a source may send less.
@@ -37,7 +40,7 @@ def find_mixture(flow: Flow, terminals: Terminals, bounded: Ints, free: Ints, *,
         rank = np.argsort(nearest.point, kind="stable")
         # The free terminals have no target, so they stand where the surplus turns from negative to positive.
         order = np.insert(bounded[rank], np.count_nonzero(nearest.point <= 0), free)
-        gains[order] = flow.copy().lift(order)
+        gains[order] = orders.gains(flow, order)
         nearer = nearest.add(gains[bounded] - wanted, order)
         while (spare := nearest.point * may_keep).max() > enough and nearest.add(_less(spare), None):
             nearer = True

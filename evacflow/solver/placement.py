@@ -26,7 +26,8 @@ def placing_ways(instance: Instance, ways: Arcs, monitor: Monitor) -> Flags:
     flow.lift([graph.safety])
     unplaced = int(limit[instance.sources].sum()) - flow.value()
     if unplaced:
-        raise _refusal(instance, flow.highest_labels() < FOREVER, unplaced / scale)
+        # Labels count up from `home` and down from `safety`, so the low ones are what the unplaced can reach.
+        raise _refusal(instance, flow.highest_labels() < FOREVER // 2, unplaced / scale)
     return flow.rates(len(arcs.tail))[: len(ways.tail)] > 0
 
 

@@ -42,20 +42,17 @@ class Problem:
         """The best plan, for the sinks and the first `shelters` shelters or for all."""
         return maximise(self._graph(arcs), self._terminals(arcs, ticks, shelters), ticks, self.monitor)
 
-    def to_sinks(self, arcs: Arcs, ticks: int) -> float:
-        """The most that the sinks can receive, without a plan."""
-        terminals = self._terminals(arcs, ticks, 0)
-        return least_cut(self.start(arcs, ticks), terminals, terminals.destinations)[0]
+    def to_sinks(self, arcs: Arcs, ticks: int) -> tuple[float, Ints]:
+        """The most that the sinks can receive, and on each way the static flow that fills their cut."""
+        graph, terminals = self._graph(arcs), self._terminals(arcs, ticks, 0)
+        flow = Flow.start(graph.arcs, graph.nodes, terminals.sources, ticks, self.monitor)
+        most, _ = least_cut(flow, terminals, terminals.destinations)
+        return most, flow.rates(len(graph.arcs.tail))[: len(self.ways)]
 
     def clearance(self, arcs: Arcs, ticks: int) -> Clearance:
         """The fewest ticks, from `ticks` on, in which everyone can be placed."""
         most = LARGEST_AMOUNT // max(1, outflow(self.instance, arcs))
         return clearance(self._graph(arcs), self._terminals(arcs, None), ticks, most, self.monitor)
-
-    def start(self, arcs: Arcs, ticks: int) -> Flow:
-        """The kernel's state before anything is raised."""
-        sources = self._terminals(arcs, ticks).sources
-        return Flow.start(self._graph(arcs).arcs, self.graph.nodes, sources, ticks, self.monitor)
 
     def _graph(self, arcs: Arcs) -> Graph:
         return self.graph if arcs is self.ways.arcs else Graph.of(self.instance, arcs)

@@ -73,7 +73,9 @@ def most(data, horizon, shelters):
     number, flow, links = defaultdict(count().__next__), max_flow.SimpleMaxFlow(), usable(data)
 
     def join(tail, head, capacity, unit):
-        flow.add_arc_with_capacity(number[tail], number[head], PLENTY if capacity is None else capacity * unit)
+        flow.add_arc_with_capacity(
+            number[tail], number[head], PLENTY if capacity is None else capacity * unit
+        )
 
     join("from", "to", 0, 0)
     for row in data["sources"]:
@@ -86,7 +88,12 @@ def most(data, horizon, shelters):
         for id in [*data["sinks"], *shelters]:
             join(("at", id, tick), ("stay", id), None, 0)
         for id, row in elements.items():
-            join(("at", id, tick), ("left", id, tick + timed * row.get("transit", 0)), row.get("capacity"), size)
+            join(
+                ("at", id, tick),
+                ("left", id, tick + timed * row.get("transit", 0)),
+                row.get("capacity"),
+                size,
+            )
         for tail, head, capacity, transit in links:
             join(("left", tail, tick), ("at", head, tick + timed * transit), capacity, size)
     assert flow.solve(number["from"], number["to"]) == flow.OPTIMAL

@@ -1,0 +1,196 @@
+"""Single rules of the exact method on link networks, each on a network small enough to follow."""
+
+import random
+
+import pytest
+
+import evacflow
+from evacflow.result import Bottleneck
+from evacflow.solver import mixing, orders
+from evacflow.solver.check import MOST_BOUNDS
+from tests.data import case
+from tests.library.solver.random_links import random_scenario
+
+
+def scenario_of(links, units="steps", elements=(), **keys):
+    """`links` maps "a-b" to a capacity and a transit time, and optionally to more keys."""
+    rows = [
+        dict(zip(("from", "to"), id.split("-")[:2], strict=True), id=id, capacity=capacity, transit=transit)
+        | dict(*more)
+        for id, (capacity, transit, *more) in links.items()
+    ]
+    network = {"units": units, "links": rows, "elements": list(elements)}
+    return evacflow.parse_scenario({"network": network, "sources": ["s"], "sinks": ["t"]} | keys)
+
+
+def solved(scenario):
+    result = evacflow.solve(scenario)
+    evacflow.verify(scenario, result)
+    return result
+
+
+def test_an_unreachable_sink_gets_nothing_and_a_warning():
+    result = solved(scenario_of({"s-a": (2, 1), "t-a": (2, 1)}, horizon=5))
+    assert (result.to_sinks, result.total) == (0, 10)
+    assert result.warnings == ("Sink 't' cannot be reached from any source.",)
+
+
+def test_a_vast_horizon_is_exact():
+    result = solved(scenario_of({"s-a": (7, 3), "a-t": (5, 4)}, horizon=10**14))
+    assert (result.to_sinks, result.total) == (5 * (10**14 - 6), 7 * (10**14 - 2))
+
+
+def test_amounts_past_exact_arithmetic_are_refused():
+    with pytest.raises(evacflow.InputError, match=r"horizon: .* 64-bit"):
+        evacflow.check(scenario_of({"s-t": (10**9, 1)}, horizon=10**12))
+
+
+def test_a_clearance_time_past_exact_arithmetic_is_refused():
+    sources = [{"id": "s", "population": 10**12}]
+    scenario = scenario_of(
+        {"s-a": (10**9, 1), "a-t": (1, 1)}, sources=sources, shelters=[], objective="quickest"
+    )
+    with pytest.raises(evacflow.InputError, match="takes so long"):
+        evacflow.solve(scenario)
+
+
+def star(count, storage):
+    shelters = [{"id": f"a{at}", "storage": storage} for at in range(count)]
+    links = {"s-t": (1, 1)} | {f"s-a{at}": (1, 1) for at in range(count)}
+    return scenario_of(links, shelters=shelters, horizon=10)
+
+
+def test_too_many_limits_are_refused_at_once():
+    evacflow.check(star(MOST_BOUNDS, 5))
+    with pytest.raises(evacflow.InputError, match=r"2,001 populations and storages .* merge"):
+        evacflow.check(star(MOST_BOUNDS + 1, 5))
+
+
+def test_storage_that_can_never_fill_does_not_count_as_a_limit():
+    assert solved(star(MOST_BOUNDS + 1, 11)).stored == 10 * (MOST_BOUNDS + 1)
+
+
+def test_the_refusal_says_who_has_nowhere_to_go_and_why():
+    with pytest.raises(evacflow.InputError) as refusal:
+        evacflow.check(evacflow.parse_scenario(case("bounded-no-room")))
+    assert refusal.value.place == "sources[0]"
+    assert refusal.value.cause.startswith("4 of the 9 at s have nowhere to go: no sink can be reached")
+
+
+def test_sources_that_can_be_placed_are_not_blamed():
+    sources = [{"id": "s", "population": 5}, {"id": "r", "population": 7}]
+    scenario = scenario_of({"s-t": (1, 1), "t-r": (1, 1)}, sources=sources, objective="quickest")
+    with pytest.raises(evacflow.InputError, match=r"sources\[1\]: 7 of the 7 at r .* neither a sink nor"):
+        evacflow.solve(scenario)
+
+
+@pytest.mark.parametrize(
+    ("units", "population", "horizon"), [("steps", 0, 0), ("seconds", 0, 0), ("seconds", 0.5, 11)]
+)
+def test_clearance_of_almost_nobody(units, population, horizon):
+    sources = [{"id": "s", "population": population}]
+    result = solved(scenario_of({"s-t": (1800, 10)}, units, sources=sources, objective="quickest"))
+    assert (result.horizon, result.total, result.optimal) == (horizon, population, True)
+
+
+def test_bottlenecks_are_the_terms_of_the_cuts():
+    links = {"s-a": (9, 1), "a-t": (2, 1), "s-b": (9, 1), "b-t": (9, 1), "s-c": (9, 1)}
+    shelters, elements = [{"id": "c", "storage": 5}], [{"id": "b", "capacity": 3}]
+    result = solved(scenario_of(links, elements=elements, shelters=shelters, horizon=9))
+    assert result.bottlenecks == (
+        Bottleneck("element", "b", "to_sinks", 24),
+        Bottleneck("link", "a-t", "to_sinks", 16),
+        Bottleneck("element", "b", "total", 24),
+        Bottleneck("link", "a-t", "total", 16),
+        Bottleneck("shelter", "c", "total", 5),
+    )
+
+
+def test_a_reversal_says_how_many_lanes():
+    links = {"s-a": (4000, 10), "a-t": (1800, 10), "t-a": (5400, 10, {"lanes": 3})}
+    result = solved(scenario_of(links, "seconds", shelters=[], horizon=600, contraflow=True))
+    assert result.reversals == (("t-a", "t", "a", 2200, 3200, 2),)
+
+
+def test_a_static_plan_takes_the_short_route_and_turns_only_what_it_must():
+    links = {
+        "s-b": (9, 9),
+        "b-c": (9, 9),
+        "s-c": (9, 1),
+        "d-s": (9, 0),
+        "c-d": (9, 0),
+        "c-t": (2, 1),
+        "t-c": (3, 1),
+    }
+    result = solved(scenario_of(links, shelters=[], objective="static", contraflow=True))
+    assert {row.link: row.rate for row in result.timetable} == {"s-c": 5, "c-t": 2, "t-c": 3}
+
+
+def test_progress_is_reported_and_a_stop_ends_the_solve():
+    scenario, stages = evacflow.parse_scenario(case("bounded-quickest")), []
+    evacflow.solve(
+        scenario, evacflow.Monitor(lambda stage, fraction: stages.append((stage, 0 <= fraction <= 1)))
+    )
+    assert set(stages) == {
+        ("Finding the clearance time", True),
+        ("Finding what fills up", True),
+        ("Planning", True),
+    }
+    monitor = evacflow.Monitor(lambda *_: monitor.stop())
+    with pytest.raises(evacflow.Stopped):
+        evacflow.solve(scenario, monitor)
+
+
+@pytest.mark.parametrize("objective", ["maximum", "quickest", "static"])
+@pytest.mark.parametrize("contraflow", [False, True])
+def test_awkward_numbers_are_still_proven(objective, contraflow):
+    """Capacities far apart in size, fractional people, and occupancies that divide nothing."""
+    proven = 0
+    for seed in range(60):
+        rng = random.Random(seed)
+        data = random_scenario(seed, bounded=True, objective=objective, contraflow=contraflow, size=14)
+        data |= {"occupancy": rng.choice([1, 1.37, 2.3, 55]), "capacity_factor": rng.choice([1, 0.77])}
+        data["network"]["units"] = "seconds"
+        data["horizon"] = data["horizon"] and data["horizon"] * rng.choice([60, 600, 6000])
+        for row in data["network"]["links"] + data["network"]["elements"]:
+            if "capacity" in row:
+                row["capacity"] *= rng.choice([1, 317, 317, 900, 99999, 10**7])
+            if "transit" in row:
+                row["transit"] *= rng.uniform(1, 200)
+        for row in data["sources"]:
+            if "population" in row:
+                row["population"] *= rng.choice([0.1, 1, 77.7, 1000])
+        scenario = evacflow.parse_scenario(data)
+        try:
+            evacflow.check(scenario)
+        except evacflow.InputError:
+            continue
+        result = solved(scenario)
+        assert contraflow or result.optimal, seed
+        proven += 1
+    assert proven > 20
+
+
+def test_what_saves_time_and_memory_on_large_networks_changes_no_amount(monkeypatch):
+    scenarios = [evacflow.parse_scenario(random_scenario(seed, bounded=True, size=22)) for seed in range(30)]
+    expected = [solved(scenario).storage for scenario in scenarios]
+    monkeypatch.setattr(mixing, "_MOST_UNMERGED", 0)
+    monkeypatch.setattr(orders, "_SCANS_PER_KEPT_FLOW", 1)
+    monkeypatch.setattr(orders, "_MOST_SETS", 20)
+    monkeypatch.setattr(orders, "_MOST_BYTES", 30_000)
+    monkeypatch.setattr("evacflow.solver.flow._SCANS_PER_CALL", 1)
+    assert [solved(scenario).storage for scenario in scenarios] == expected
+
+
+@pytest.mark.parametrize("bounded", [False, True])
+def test_fixing_every_road_at_once_keeps_the_promises(monkeypatch, bounded):
+    monkeypatch.setattr("evacflow.solver.contraflow.FEW_WAYS", 0)
+    for seed in range(100):
+        data = random_scenario(seed, bounded=bounded, contraflow=True, size=14) | {"priority": "listed"}
+        result, plain = (solved(evacflow.parse_scenario(data | {"contraflow": on})) for on in (True, False))
+        got, unturned = (
+            [round(amount, 6) for amount in (each.to_sinks, *(row.amount for row in each.storage))]
+            for each in (result, plain)
+        )
+        assert got >= unturned, seed
+        assert bounded or result.to_sinks == result.bound.to_sinks, seed

@@ -2,21 +2,27 @@
 
 import numpy as np
 
-from evacflow.analysis import sweep
 from evacflow.analysis.arrivals import stays_and_departures
 from evacflow.analysis.circulation import without_circulation
+from evacflow.analysis.sweep.kernel import sweep
+from evacflow.analysis.sweep.state import EVENT, EVENTS, EXIT, PLACE, SHARE, SHARES, SPARE, STAYS, WAYS, State
 from evacflow.analysis.traffic import traffic
 from evacflow.analysis.trips import NONE, Records, Trips, first_ways
 from evacflow.arrays import Ints
+from evacflow.errors import InputError
+from evacflow.jit import always_compile
 from evacflow.result import Result
 from evacflow.scenario import Scenario
 from evacflow.verifier.arcs import Arcs, arc_of_rows
-from evacflow.verifier.levels import Levels, sum_changes
+from evacflow.verifier.levels import Levels, sum_changes, sum_rows
 
 DUST = 1e-12
 """Where rates are fractions, one this small against the largest is rounding error."""
 
-_POOLS = {"shares": sweep.SHARES, "ways": sweep.WAYS, "events": sweep.EVENTS, "stays": sweep.STAYS}
+MOST_WAYS = 20_000_000
+"""About a gigabyte of them, and six times what the largest city plan that was tried needs."""
+
+_POOLS = {"shares": SHARES, "ways": WAYS, "events": EVENTS, "stays": STAYS}
 
 
 def link_trips(scenario: Scenario, result: Result) -> Trips:
@@ -26,50 +32,69 @@ def link_trips(scenario: Scenario, result: Result) -> Trips:
     duration = before + plan.arcs.transit
     arc = arc_of_rows(rows)
     rates = Levels(arc, rows.start - before[arc], rows.end - before[arc], rows.rate)
-    rates = without_circulation(rates, plan.arcs, duration)
+    rates = without_circulation(_by_road(rates, plan.arcs), plan.arcs, duration)
     state = _start(len(plan.given.limit), plan.arcs, duration, rates, *stays_and_departures(scenario, result))
-    while room := sweep.sweep(state):
+    while room := sweep(state):
+        if state.used[WAYS] >= MOST_WAYS:
+            raise InputError(
+                "routes", "this plan has too many to list; name fewer shelters, or give fewer of them a limit"
+            )
         state = _with_room(state, room)
-    ways, stays = state.ways[: state.used[sweep.WAYS]].copy(), state.stays[: state.used[sweep.STAYS]]
+    ways, stays = state.ways[: state.used[WAYS]].copy(), state.stays[: state.used[STAYS]]
     way = _without_last_wait(ways, duration, stays["subject"].astype(np.int64))
     trips = sum_changes(way, stays["time"].copy(), stays["rate"].copy())
     return Trips(ways, duration, *trips.where(trips.rate > state.dust))
 
 
-def _start(count: int, arcs: Arcs, duration: Ints, rates: Levels, stays: Levels, sent: Levels) -> sweep.State:
+def _by_road(rates: Levels, arcs: Arcs) -> Levels:
+    """`rates` with each road's lanes taken as one arc, or every mix of lanes would be a route of its own."""
+    used = np.flatnonzero(np.bincount(rates.group))
+    used = used[np.argsort(used % 2, kind="stable")]
+    road = arcs.roads()
+    roads, first = np.unique(road[used], return_index=True)
+    if len(roads) == len(used):
+        return rates
+    return sum_rows(used[first][np.searchsorted(roads, road[rates.group])], *rates[1:])
+
+
+def _start(count: int, arcs: Arcs, duration: Ints, rates: Levels, stays: Levels, sent: Levels) -> State:
     used = np.flatnonzero(np.bincount(rates.group))
     keeping = np.flatnonzero(np.bincount(stays.group))
     owner = np.append(keeping, arcs.tail[used])
     order = np.argsort(owner, kind="stable")
     position = np.argsort(order)
-    exits = np.zeros(len(owner), sweep.EXIT)
-    exits["arc"] = exits["head"] = NONE
+    exits = np.zeros(len(owner), EXIT)
+    exits["arc"] = exits["head"] = exits["share"] = NONE
     driven = position[len(keeping) :]
     exits["arc"][driven], exits["head"][driven], exits["duration"][driven] = (
         used,
         arcs.head[used],
         duration[used],
     )
-    places = np.zeros(count + 1, sweep.PLACE)
+    places = np.zeros(count + 1, PLACE)
     places["first_exit"] = np.searchsorted(owner[order], np.arange(count + 1))
-    places["share"], places["nearest"] = NONE, np.iinfo(np.int64).max
-    places["nearest"][sent.group] = 0
+    places["changed"] = NONE
+    reached = np.full(count + 1, np.iinfo(np.int64).max)
+    np.minimum.at(reached, arcs.tail[rates.group], rates.start)
+    places["depth"] = np.argsort(np.argsort(reached, kind="stable"))
+    room = len(rates.group)
+    ways = first_ways(count, room)
+    ways["deepest"][:count] = places["depth"][:count]
     planned = _planned(
         (rates, arcs.tail[rates.group], driven[np.searchsorted(used, rates.group)]),
         (stays, stays.group, position[np.searchsorted(keeping, stays.group)]),
         (sent, sent.group, np.full(len(sent.group), NONE)),
     )
-    counts = np.zeros(sweep.STAYS + 1, np.int64)
-    counts[sweep.WAYS], counts[sweep.SPARE] = count, NONE
-    room = len(rates.group)
-    return sweep.State(
+    counts = np.zeros(STAYS + 1, np.int64)
+    counts[WAYS], counts[SPARE] = count, NONE
+    return State(
         planned=planned,
         places=places,
         exits=exits,
-        shares=np.empty(room, sweep.SHARE),
-        ways=first_ways(count, room),
-        events=np.empty(room, sweep.EVENT),
-        stays=np.empty(room, sweep.EVENT),
+        shares=np.empty(room, SHARE),
+        ways=ways,
+        events=np.empty(room, EVENT),
+        stays=np.empty(room, EVENT),
         used=counts,
         dust=float(DUST * rates.rate.max()) if np.any(rates.rate % 1) else 0.0,
     )
@@ -82,7 +107,7 @@ def _planned(*kinds: tuple[Levels, Ints, Ints]) -> Records:
         joined = (levels.group[1:] == levels.group[:-1]) & (levels.start[1:] == levels.end[:-1])
         stops = np.flatnonzero(np.append(~joined, len(element) > 0))
         rows = np.append(np.arange(len(element)), stops)
-        part = np.empty(len(rows), sweep.EVENT)
+        part = np.empty(len(rows), EVENT)
         part["element"], part["subject"] = element[rows], subject[rows]
         part["time"] = np.append(levels.start, levels.end[stops])
         part["rate"] = np.append(levels.rate, -levels.rate[stops])
@@ -92,14 +117,14 @@ def _planned(*kinds: tuple[Levels, Ints, Ints]) -> Records:
     return planned[np.lexsort((planned["element"], planned["time"]))]
 
 
-def _with_room(state: sweep.State, room: int) -> sweep.State:
+def _with_room(state: State, room: int) -> State:
     pools = state._asdict()
     for name, counter in _POOLS.items():
         pool, used = pools[name], state.used[counter]
         if len(pool) - used < room:
-            pools[name] = np.empty(2 * (used + room), pool.dtype)
+            pools[name] = np.empty(used + used // 2 + 2 * room, pool.dtype)
             pools[name][:used] = pool[:used]
-    return sweep.State(**pools)
+    return State(**pools)
 
 
 def _without_last_wait(ways: Records, duration: Ints, way: Ints) -> Ints:
@@ -114,3 +139,11 @@ def _without_last_wait(ways: Records, duration: Ints, way: Ints) -> Ints:
             direct = ways[direct]["sibling"]
         way[at] = direct
     return way
+
+
+def warm_up() -> None:
+    """Compile the sweep, so that the first request for routes does not wait for that."""
+    always_compile()
+    none = np.zeros(0, np.int64)
+    nothing = Levels(none, none, none, np.zeros(0))
+    sweep(_start(0, Arcs(none, none, nothing.rate, none, none), none, nothing, nothing, nothing))

@@ -94,7 +94,7 @@ class _Tracer:
     def _way(self, *fields: int) -> int:
         if fields not in self.known:
             self.known[fields] = len(self.ways)
-            self.ways.append((*fields, NONE, NONE))
+            self.ways.append((*fields, NONE, NONE, NONE, 0, 0))
         return self.known[fields]
 
 

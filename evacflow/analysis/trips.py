@@ -23,6 +23,9 @@ WAY = np.dtype(
         ("arc", np.int32),  # The arc from there.
         ("child", np.int32),  # The newest way that goes on from this one.
         ("sibling", np.int32),  # The next older way with the same parent.
+        ("share", np.int32),  # For the sweep, as are the next two: the first of its shares.
+        ("deepest", np.int32),  # The greatest depth of an element on it. A deeper one cannot close a loop.
+        ("clear", np.int32),  # A bit for each exit that is known not to close one.
     ]
 )
 """One way from a source to an element. The ways form a tree; way e is setting out from element e."""
@@ -53,6 +56,6 @@ class Trips(NamedTuple):
 def first_ways(elements: int, room: int) -> Records:
     """The ways of setting out from each element, with room for more."""
     ways = np.empty(elements + room, WAY)
-    ways[:elements] = (0, 0, 0, NONE, NONE, NONE, NONE)
+    ways[:elements] = (0, 0, 0, NONE, NONE, NONE, NONE, NONE, 0, 0)
     ways["origin"][:elements] = ways["element"][:elements] = np.arange(elements)
     return ways

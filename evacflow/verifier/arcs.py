@@ -38,6 +38,14 @@ class Arcs:
             cost=cost,
         )
 
+    def roads(self) -> Ints:
+        """A number for each arc, shared by those with the same ends and transit time."""
+        ends = self.tail * (self.tail.max() + 1) + self.head
+        order = np.lexsort((self.transit, ends))
+        road = np.zeros(len(order), np.int64)
+        road[order[1:]] = np.cumsum((np.diff(ends[order]) != 0) | (np.diff(self.transit[order]) != 0))
+        return road
+
 
 def arc_of_rows(timetable: Timetable) -> Ints:
     """The arc that each row enters."""

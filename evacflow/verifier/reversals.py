@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evacflow.arrays import Floats, Ints
+from evacflow.arrays import Floats
 from evacflow.errors import VerificationError
 from evacflow.result import Result
 from evacflow.verifier.arcs import Arcs, arc_of_rows
@@ -42,7 +42,7 @@ def check_needed(given: Given, arcs: Arcs, capacity: Floats, result: Result) -> 
     """Arcs with the same ends and transit time are one road, whose peak must need all that is turned."""
     if not result.reversals:
         return
-    timetable, road = result.timetable, _roads(arcs)
+    timetable, road = result.timetable, arcs.roads()
     turned = np.bincount(road[1::2], capacity[1::2], len(road))
     own = np.bincount(road[::2], capacity[::2], len(road))
     of_row = road[arc_of_rows(timetable)]
@@ -59,12 +59,3 @@ def check_needed(given: Given, arcs: Arcs, capacity: Floats, result: Result) -> 
             f"but the timetable needs only {needed[road[2 * link + 1]]:.10g}"
         ),
     )
-
-
-def _roads(arcs: Arcs) -> Ints:
-    """A number for each arc, shared by those that can stand in for each other."""
-    ends = arcs.tail * (arcs.tail.max() + 1) + arcs.head
-    order = np.lexsort((arcs.transit, ends))
-    road = np.zeros(len(order), np.int64)
-    road[order[1:]] = np.cumsum((np.diff(ends[order]) != 0) | (np.diff(arcs.transit[order]) != 0))
-    return road

@@ -7,6 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
+from evacflow.errors import InputError
 from evacflow.result import Result
 from evacflow.scenario import Scenario
 from evacflow.writers.numbers import tidy
@@ -31,7 +32,12 @@ def workbook(scenario: Scenario, result: Result) -> bytes:
             if stem == "working" and not result.working:
                 continue
             most = DETAIL_ROWS if stem in DETAIL else SHEET_ROWS
-            if not _fill(book.add_worksheet(title), make(scenario, result), most, bold):
+            try:
+                table = make(scenario, result)
+            except InputError as error:
+                notes.append(f"Sheet '{title}' is left out. {error}.")
+                continue
+            if not _fill(book.add_worksheet(title), table, most, bold):
                 notes.append(f"Sheet '{title}' has only the first {most:,} rows; {stem}.csv has them all.")
         front.set_column(0, 0, 26, bold)
         front.set_column(1, 1, 110, book.add_format({"align": "left", "text_wrap": True}))

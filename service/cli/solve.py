@@ -3,7 +3,7 @@
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -12,6 +12,7 @@ import click
 
 from evacflow.errors import InputError
 from evacflow.monitor import Monitor
+from service.cli.terminal import save, say, show
 
 if TYPE_CHECKING:
     from evacflow.scenario import Scenario
@@ -67,13 +68,13 @@ def _run(
     targets = _targets(scenario, path, files, folder)
     if scenario.network.report:
         for warning in scenario.network.report.warnings:
-            _say(f"evacflow: warning: {warning}")
+            say(f"evacflow: warning: {warning}")
     result = evacflow.solve(scenario, monitor)
     monitor.report("Verifying", 0)
     evacflow.verify(scenario, result)
     for done, (target, name) in enumerate(targets.items()):
         monitor.report(f"Writing {target.name}", done / len(targets))
-        _save(target, export_chunks(scenario, result, name), monitor)
+        save(target, _unless_stopped(export_chunks(scenario, result, name), monitor))
     if as_json:
         return export_chunks(scenario, result, "timetable.json" if timetable else "result.json")
     return [report(scenario, result, timetable=timetable).encode(errors="replace")]
@@ -88,38 +89,16 @@ def _targets(
     targets = {folder / each.name: each.name for each in available(scenario)} if folder else {}
     targets |= {file: find_export(scenario, export_named(file.name)).name for file in files}
     for target in targets:
-        try:
-            if target.exists() and target.samefile(source):
-                raise InputError(str(target), "this is the scenario that is being solved; export elsewhere")
-            target.parent.mkdir(parents=True, exist_ok=True)
-            _draft(target).touch()
-            _draft(target).unlink()
-        except OSError as error:
-            raise _unwritable(target, error) from None
+        if os.path.realpath(target) == os.path.realpath(source):
+            raise InputError(str(target), "this is the scenario that is being solved; export elsewhere")
+        save(target, (), rehearse=True)
     return targets
 
 
-def _save(target: Path, chunks: Iterable[bytes], monitor: Monitor) -> None:
-    """Write `target` whole or not at all."""
-    draft = _draft(target)
-    try:
-        with draft.open("wb") as file:
-            for chunk in chunks:
-                monitor.check()
-                file.write(chunk)
-        draft.replace(target)
-    except OSError as error:
-        raise _unwritable(target, error) from None
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def _draft(target: Path) -> Path:
-    return target.with_name(f".{target.name}.{os.getpid()}")
-
-
-def _unwritable(target: Path, error: OSError) -> InputError:
-    return InputError(str(target), f"cannot be written: {error.strerror}")
+def _unless_stopped(chunks: Iterable[bytes], monitor: Monitor) -> Iterator[bytes]:
+    for chunk in chunks:
+        monitor.check()
+        yield chunk
 
 
 def _watched(work: Callable[[Monitor], Outcome]) -> Outcome:
@@ -136,27 +115,17 @@ def _watched(work: Callable[[Monitor], Outcome]) -> Outcome:
     threading.Thread(target=run, daemon=True).start()
     try:
         while not wait([outcome], 0.25).done:
-            _show(f"{monitor.stage}… {monitor.fraction:.0%}" if monitor.fraction else f"{monitor.stage}…")
+            show(f"{monitor.stage}… {monitor.fraction:.0%}" if monitor.fraction else f"{monitor.stage}…")
     except KeyboardInterrupt:
         monitor.stop()
         if not wait([outcome], 1.5).done:
             # Python cannot shut down safely under a thread that is still compiling or solving.
-            _say("evacflow: stopped")
+            say("evacflow: stopped")
             os._exit(INTERRUPTED)
         raise
     finally:
-        _show("")
+        show("")
     return outcome.result()
-
-
-def _show(progress: str) -> None:
-    if sys.stderr.isatty():
-        click.echo(f"\r\x1b[K{progress}", err=True, nl=False)
-
-
-def _say(line: str) -> None:
-    _show("")
-    click.echo(line, err=True)
 
 
 COMMANDS = [solve]

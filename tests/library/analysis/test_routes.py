@@ -1,12 +1,15 @@
 """Routes add up to the result, fit the timetable, and hold no loop."""
 
 import gc
+import io
 import weakref
 from collections import Counter
 
+import openpyxl
 import pytest
 
 import evacflow
+from evacflow.analysis import link_trips
 from evacflow.analysis.traffic import traffic
 from tests.data import case
 from tests.library.plans import bare_result, link_network, random_plan, solved, solved_case
@@ -29,9 +32,10 @@ def check_routes(scenario, result):
     """Drive every route tick by tick, and compare with the timetable and the amounts."""
     plan, network = traffic(scenario, result), scenario.network
     routes = evacflow.routes(scenario, result)
-    spare, people = Counter(), Counter()
+    spare, people, roads = Counter(), Counter(), plan.arcs.roads()
     for link, turned, start, end, rate in result.timetable:
-        spare.update({(link, turned, tick): rate for tick in range(start, end)})
+        road = roads[2 * network.links.index[link] + turned]
+        spare.update({(road, tick): rate for tick in range(start, end)})
     for route in routes:
         assert len(set(route.elements)) == len(route.elements) == len(route.links) + 1
         people.update({route.origin: route.people, route.destination: route.people})
@@ -43,7 +47,9 @@ def check_routes(scenario, result):
             lag += dict(route.waits).get(tail, 0) + (
                 0 if network.paths else plan.given.element_transit[leaves]
             )
-            spare.subtract({(link, turned, tick + lag): route.rate for tick in range(route.start, route.end)})
+            spare.subtract(
+                {(roads[2 * at + turned], tick + lag): route.rate for tick in range(route.start, route.end)}
+            )
             lag += plan.arcs.transit[2 * at + turned]
         assert lag == route.transit
     assert min(spare.values()) > -1e-6
@@ -162,3 +168,23 @@ def test_routes_do_not_keep_their_result_alive():
     del result
     gc.collect()
     assert alive() is None
+
+
+def test_own_and_turned_lanes_of_a_road_are_one_route():
+    routes = evacflow.routes(*solved_case("contraflow-only-what-is-needed"))
+    assert [(route.links, route.rate, route.people) for route in routes] == [(("s-a", "a-t"), 3, 12)]
+
+
+def test_the_compiled_sweep_is_ready_after_a_warm_up():
+    link_trips.warm_up()
+    assert len(check_routes(*solved_case("bounded-full-shelter"))) > 1
+
+
+def test_too_many_routes_are_refused_and_the_workbook_goes_without(monkeypatch):
+    monkeypatch.setattr(link_trips, "MOST_WAYS", 0)
+    plan = solved_case("link-one-hour")
+    with pytest.raises(evacflow.InputError, match="too many"):
+        evacflow.routes(*plan)
+    sheets = openpyxl.load_workbook(io.BytesIO(evacflow.export(*plan, "result.xlsx")))
+    assert "Main routes" not in sheets
+    assert any("'Main routes' is left out" in str(value) for _, value in sheets["Summary"].values)

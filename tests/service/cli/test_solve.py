@@ -72,7 +72,7 @@ def test_exports(run, tmp_path):
     [
         ('{"network": ', [], "scenario.json"),
         (json.dumps(case("link-detour", sinks=["x"])), [], "sinks[0]: the network has no element 'x'"),
-        (json.dumps(case("bounded-no-room")), [], "'s'"),
+        (json.dumps(case("bounded-no-room")), [], "4 of the 9 at s"),
         (json.dumps(case("link-detour")), ["--export", "plan.pdf"], "there is none called 'plan.pdf'"),
         (json.dumps(case("link-detour")), ["--export", "routes.geojson"], "longitude"),
         (json.dumps(case("link-detour")), ["--export-all", "."], "the scenario that is being solved"),

@@ -1,0 +1,1 @@
+"""Takes a link network's timetable apart into trips. `kernel` says how."""

@@ -1,0 +1,59 @@
+"""The arrays that the sweep works on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evacflow.analysis.trips import Records
+from evacflow.arrays import Ints
+
+EVENT = np.dtype([("time", np.int64), ("rate", np.float64), ("element", np.int32), ("subject", np.int32)])
+"""In `planned`, exit `subject` wants `rate` more, or if NONE the source sends it. Else a way brings it."""
+EXIT = np.dtype(
+    [
+        ("wanted", np.float64),
+        ("given", np.float64),
+        ("duration", np.int64),
+        ("arc", np.int32),  # The exit of staying has neither arc nor head.
+        ("head", np.int32),
+        ("share", np.int64),  # The newest.
+    ]
+)
+SHARE = np.dtype(
+    [
+        ("rate", np.float64),
+        ("told", np.float64),  # The rate that the next element knows of.
+        ("way", np.int32),
+        ("exit", np.int32),  # NONE for people who are free: they have no exit yet.
+        ("of_way", np.int32),  # The next share of the same way.
+        ("older", np.int32),  # Its neighbours among the shares of the same exit.
+        ("newer", np.int32),
+        ("changed", np.int32),  # The next share in the element's list of changed ones, or SETTLED.
+    ]
+)
+PLACE = np.dtype(
+    [
+        ("depth", np.int32),  # Its turn among the elements to be first reached.
+        ("first_exit", np.int32),
+        ("shares", np.int32),  # How many.
+        ("changed", np.int32),
+    ]
+)
+SETTLED = -2
+
+PLANNED, EVENTS, WAYS, SHARES, SPARE, STAYS = range(6)
+"""Positions in `used`. SPARE heads the list of shares that can be used again."""
+
+
+class State(NamedTuple):
+    """`events` is a heap. `stays` collects changes in who stays, by way and time of setting out."""
+
+    planned: Records
+    places: Records
+    exits: Records
+    shares: Records
+    ways: Records
+    events: Records
+    stays: Records
+    used: Ints
+    dust: float

@@ -138,7 +138,7 @@ def _one_way(problem: Problem, rates: Ints) -> Ints:
     ways = problem.ways
     instant, upward = ways.arcs.transit == 0, ways.arcs.tail < ways.arcs.head
     up, down = (np.bincount(ways.road, rates * instant * side) for side in (upward, ~upward))
-    return rates - np.minimum(up, down).astype(np.int64)[ways.road] * instant
+    return np.where(instant, rates - np.minimum(up, down).astype(np.int64)[ways.road], rates)
 
 
 def _peaks(problem: Problem, optimum: Optimum) -> Ints:

@@ -1,4 +1,4 @@
-"""Taking out flow that circulates in no time. It moves nobody, but would show as traffic and take up lanes."""
+"""Taking out flow that circulates in no time. It moves nobody, but would show as traffic and use lanes."""
 
 import numpy as np
 
@@ -38,7 +38,12 @@ def without_cycles(rows: Rows, arcs: Arcs, nodes: int) -> Rows:
 
     others, mended = rows.where(~affected), rows_of([cleaned], len(position))
     places = np.searchsorted(others.arc, mended.arc)
-    return Rows._make(np.insert(column, places, new) for column, new in zip(others, mended, strict=True))
+    return Rows(
+        np.insert(others.arc, places, mended.arc),
+        np.insert(others.start, places, mended.start),
+        np.insert(others.end, places, mended.end),
+        np.insert(others.rate, places, mended.rate),
+    )
 
 
 def _near_cycles(chosen: Ints, arcs: Arcs, nodes: int) -> Ints:

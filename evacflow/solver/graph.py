@@ -20,11 +20,15 @@ class Arcs(NamedTuple):
     capacity: Ints
     transit: Ints
 
-    def joined(self, tail: ArrayLike, head: ArrayLike, capacity: ArrayLike) -> "Arcs":
-        """These arcs, and then more that take no time."""
-        tails, heads, capacities = np.broadcast_arrays(tail, head, capacity)
-        more = (tails, heads, capacities, np.zeros(len(tails)))
-        return Arcs._make(np.append(old, new.astype(old.dtype)) for old, new in zip(self, more, strict=True))
+    def joined(self, tail: ArrayLike, head: ArrayLike, capacity: ArrayLike, transit: ArrayLike = 0) -> "Arcs":
+        """These arcs and then more. A single number stands for a whole column."""
+        tail, head, capacity, transit = np.broadcast_arrays(tail, head, capacity, transit)
+        return Arcs(
+            np.append(self.tail, tail).astype(np.int32),
+            np.append(self.head, head).astype(np.int32),
+            np.append(self.capacity, capacity),
+            np.append(self.transit, transit),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +46,7 @@ class Graph:
 
     @classmethod
     def of(cls, instance: Instance, ways: Arcs, *, costs: bool = False) -> "Graph":
-        """The graph of `ways`, which join elements. With `costs`, elements take time in a static model too."""
+        """The graph of `ways`, which join elements. With `costs`, these take time in a static model too."""
         through = instance.scenario.network.elements.through
         count = len(through)
         is_source = np.zeros(count, np.bool_)
@@ -57,8 +61,8 @@ class Graph:
         safety = count + len(split)
         usable = may_leave[ways.tail] & may_arrive[ways.head] & (ways.tail != ways.head)
         arcs = Arcs(leave[ways.tail], ways.head, ways.capacity * usable, ways.transit)
-        arcs = arcs.joined(split, leave[split], instance.element_capacity[split])
-        arcs.transit[len(usable) :] = (instance.element_cost if costs else instance.element_transit)[split]
+        transit = instance.element_cost if costs else instance.element_transit
+        arcs = arcs.joined(split, leave[split], instance.element_capacity[split], transit[split])
         arcs = arcs.joined(instance.sinks, safety, UNLIMITED)
         leave[~may_leave] = NO_NODE
         return cls(arcs, leave, safety)

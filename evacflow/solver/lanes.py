@@ -21,7 +21,7 @@ class Split(NamedTuple):
 
 
 class Lanes:
-    """Hands out lanes. A *slot* is one link in one direction: link i has slots 2i (own) and 2i + 1 (turned)."""
+    """Hands out lanes. A *slot* is a link in one direction: link i has 2i (own) and 2i + 1 (turned)."""
 
     def __init__(self, instance: Instance, ways: Ways) -> None:
         self._instance, self._ways = instance, ways
@@ -63,11 +63,11 @@ class Lanes:
         rate = np.minimum(rows.rate - below[slot], share[slot])
         rows = Rows(slot.astype(np.int32), rows.start, rows.end, rate).where(rate > 0)
         begins = _begins(rows)
-        slot, ids = rows.arc[begins], self._instance.scenario.network.links.id
+        begun, ids = rows.arc[begins], self._instance.scenario.network.links.id
         return Timetable(
             ids,
-            slot // 2,
-            slot % 2 == 1,
+            begun // 2,
+            begun % 2 == 1,
             rows.start[begins],
             rows.end[np.roll(begins, -1)],
             rows.rate[begins],

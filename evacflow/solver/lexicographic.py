@@ -17,7 +17,7 @@ from evacflow.solver.rows import Rows, changes_of, rows_of
 from evacflow.solver.terminals import Terminals
 
 MOST_CUT_ENTRIES = 4_000_000
-"""Each level gets a cut of its own while levels × (nodes + arcs) is below this. Else the first and last do."""
+"""Each level gets a cut of its own while levels × (nodes + arcs) is below this; else the first and last."""
 
 
 @dataclass(frozen=True, eq=False)

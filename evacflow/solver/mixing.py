@@ -53,28 +53,31 @@ def find_mixture(
 
 def _less(spare: Floats) -> Floats:
     """The ray that lowers the largest entry."""
-    return -(np.arange(len(spare)) == spare.argmax()).astype(np.float64)
+    return np.where(np.arange(len(spare)) == spare.argmax(), -1.0, 0.0)
 
 
 def lift_mixture(flow: Flow, arcs: Arcs, mixture: Mixture, changes: list[Records]) -> Floats:
     """Raise a block in `flow`, append the mixed plan to `changes`, and return each node's gain."""
     count, gains = len(arcs.tail), np.zeros(len(flow.is_source))
-    before, first = flow.copy(), len(changes)
-    room = _MOST_UNMERGED
-    for at, (order, weight) in enumerate(mixture):
-        raised, plan = before.copy() if at else flow, list[Records]()
+    before, first, room = flow.copy(), len(changes), _MOST_UNMERGED
+
+    def add(raised: Flow, order: Ints, weight: float) -> None:
+        plan: list[Records] = []
         gains[order] += weight * raised.lift(order, plan)
-        if at:
-            # Orders may end in different static flows of equal cost. The next block starts from the first.
-            shift = rates - raised.rates(count)
-            moved = np.flatnonzero(shift)
-            plan.append(changes_of(moved, labels[arcs.tail[moved]], shift[moved]))
-        else:
-            labels, rates = flow.highest_labels(), flow.rates(count)
         for part in plan:
             part["rate"] *= weight
-            room -= len(part)
-        changes += plan
+        changes.extend(plan)
+
+    add(flow, *mixture[0])
+    labels, rates = flow.highest_labels(), flow.rates(count)
+    for order, weight in mixture[1:]:
+        raised, earlier = before.copy(), len(changes)
+        add(raised, order, weight)
+        # Orders may end in different static flows of equal cost. The next block starts from the first's.
+        shift = rates - raised.rates(count)
+        moved = np.flatnonzero(shift)
+        changes.append(changes_of(moved, labels[arcs.tail[moved]], weight * shift[moved]))
+        room -= sum(map(len, changes[earlier:]))
         if room < 0:
             changes[first:], room = [merged(changes[first:], count)], _MOST_UNMERGED
     return gains

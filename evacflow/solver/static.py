@@ -6,7 +6,7 @@ finds are sent again as the cheapest flow: first the least turned capacity, then
 
 import numpy as np
 
-from evacflow.arrays import Floats
+from evacflow.arrays import Floats, Ints
 from evacflow.solver.flow import FOREVER, Flow
 from evacflow.solver.graph import Graph
 from evacflow.solver.instance import LARGEST_AMOUNT, UNLIMITED
@@ -46,5 +46,5 @@ def with_cheapest_routes(problem: Problem, optimum: Optimum) -> Optimum:
     return Optimum(gains, rows, optimum.cuts)
 
 
-def _scaled(amounts: Floats, scale: float) -> np.ndarray:
+def _scaled(amounts: Floats, scale: float) -> Ints:
     return np.minimum(amounts * scale, UNLIMITED).astype(np.int64)

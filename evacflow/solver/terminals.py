@@ -37,7 +37,7 @@ class Terminals:
 
     def unbounded(self, nodes: Ints) -> Ints:
         """Those of `nodes` that have no limit."""
-        return nodes[self.limit[nodes] == np.inf]
+        return nodes[np.isinf(self.limit[nodes])]
 
 
 def limits(instance: Instance) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evacflow.arrays import Ints
+from evacflow.arrays import Indices, Ints
 from evacflow.solver.graph import Arcs
 from evacflow.solver.instance import UNLIMITED, Instance
 
@@ -41,8 +41,7 @@ class Ways:
         turned = np.flatnonzero(links.reversible & (own.capacity > 0) & (own.tail != own.head))
         twin_cost = _twin_costs(instance)
         twin_transit = twin_cost * (instance.scenario.objective != "static")
-        twins = (own.head[turned], own.tail[turned], own.capacity[turned], twin_transit[turned])
-        lanes = Arcs._make(map(np.append, own, twins))
+        lanes = own.joined(own.head[turned], own.tail[turned], own.capacity[turned], twin_transit[turned])
         order = np.lexsort((lanes.transit, _pair(lanes.tail, lanes.head)))
         begins = np.ones(len(order), np.bool_)
         begins[1:] = np.diff(_pair(lanes.tail, lanes.head)[order]) | np.diff(lanes.transit[order])
@@ -67,15 +66,11 @@ class Ways:
     def each_lane(self, instance: Instance) -> Arcs:
         """Each link, then each link's twin, with costs for transit times."""
         links, capacity = instance.scenario.network.links, instance.link_capacity
-        return Arcs(
-            np.append(links.tail, links.head),
-            np.append(links.head, links.tail),
-            np.append(capacity, capacity * (self.twin != NO_WAY)),
-            np.append(instance.link_cost, self.twin_cost),
-        )
+        own = Arcs(links.tail, links.head, capacity, instance.link_cost)
+        return own.joined(links.head, links.tail, capacity * (self.twin != NO_WAY), self.twin_cost)
 
 
-def _pair(first: np.ndarray, second: np.ndarray) -> Ints:
+def _pair(first: Indices, second: Indices) -> Ints:
     return first.astype(np.int64) << 32 | second
 
 

@@ -6,7 +6,7 @@ It reads scenarios as decoded JSON in "steps", and shares nothing with the solve
 import heapq
 import math
 from collections import defaultdict
-from itertools import count
+from itertools import count, pairwise
 
 from ortools.graph.python import max_flow
 
@@ -103,7 +103,7 @@ def most(data, horizon, shelters):
 def amounts(data, horizon, ranked):
     """The sink total, then each ranked shelter's amount. Amounts form a polymatroid, so greed is right."""
     totals = [most(data, horizon, ranked[:rank]) for rank in range(len(ranked) + 1)]
-    return [totals[0], *(later - earlier for earlier, later in zip(totals, totals[1:], strict=False))]
+    return [totals[0], *(later - earlier for earlier, later in pairwise(totals))]
 
 
 def clearance(data, latest):

@@ -18,5 +18,5 @@ BATCH_CHECKED_LINKS = 10_000_000
 """Jobs times links up to which the solver's own check runs within the request. Workers check the rest."""
 QUEUED_IMPORTS = 100
 
-PROMPT_IMPORT_BYTES = 16 * MEGABYTE
+PROMPT_IMPORT_BYTES = 32 * MEGABYTE
 """An import of up to about this much text is read within its request, and a larger one on a worker."""

@@ -14,6 +14,7 @@ from service.context import for_program
 from service.errors import Refusal
 from service.store.codec import Unreadable
 from service.store.database import UNAVAILABLE
+from service.store.tables import storable
 from service.usecases.imports import FailedImport
 
 log = logging.getLogger(__name__)
@@ -52,7 +53,7 @@ def register(app: Flask) -> None:
 
 def answer(status: int, detail: str, **more: object) -> Response:
     """The response for an error."""
-    title, detail = HTTPStatus(status).phrase, _printable(detail)
+    title, detail = HTTPStatus(status).phrase, storable(detail)
     if for_program():
         problem = Problem.model_validate({"title": title, "status": status, "detail": detail, **more})
         response = Response(problem.model_dump_json(exclude_none=True), status, mimetype=MEDIA_TYPE)
@@ -64,13 +65,8 @@ def answer(status: int, detail: str, **more: object) -> Response:
     return response
 
 
-def _printable(text: str) -> str:
-    # Input that is quoted back may hold half of a surrogate pair, which UTF-8 cannot carry.
-    return text.encode(errors="backslashreplace").decode()
-
-
 def _bad_input(error: InputError) -> Response:
-    faults = [Fault(field=_printable(place), detail=_printable(cause)) for place, cause in error.problems]
+    faults = [Fault(field=storable(place), detail=storable(cause)) for place, cause in error.problems]
     kept = error.import_id if isinstance(error, FailedImport) else None
     return answer(422, str(error), field=faults[0].field, errors=faults, import_id=kept)
 

@@ -254,6 +254,7 @@ def upgrade() -> None:
             ["network_id", "contraflow", "status"],
             unique=False,
         )
+        batch_op.create_index(batch_op.f("ix_jobs_network_id_id"), ["network_id", "id"], unique=False)
         batch_op.create_index(
             batch_op.f("ix_jobs_result_id_network_id_contraflow"),
             ["result_id", "network_id", "contraflow"],

@@ -6,7 +6,7 @@ from typing import IO, Any, NoReturn, get_type_hints
 import numpy as np
 from flask import current_app, request
 from pydantic import BaseModel, Field, ValidationError
-from werkzeug.exceptions import UnsupportedMediaType
+from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
 from evacflow.errors import InputError
 from evacflow.readers.files import InputFile
@@ -40,8 +40,14 @@ def json_body() -> Any:
     """The decoded body."""
     if not request.is_json:
         raise UnsupportedMediaType("Send JSON, with the header `Content-Type: application/json`.")
-    request.max_content_length = min(request.max_content_length or limits.JSON_BYTES, limits.JSON_BYTES)
-    return _decoded("body", request.get_data(cache=False))
+    most = request.max_content_length = min(
+        request.max_content_length or limits.JSON_BYTES, limits.JSON_BYTES
+    )
+    raw = request.get_data(cache=False)
+    # A body that does not declare its length is cut off at the limit, with no error.
+    if request.content_length is None and len(raw) == most:
+        raise RequestEntityTooLarge
+    return _decoded("body", raw)
 
 
 def _decoded(place: str, raw: bytes) -> Any:

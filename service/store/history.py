@@ -18,7 +18,13 @@ _JOB_COLUMNS = (
     case((Job.contraflow, "MDCF"), else_="MDF").label("problem"),
     Job.horizon,
 )
-_JOB_ORDERS = {"problem": "contraflow", "network": "network_id", "batch": "batch_id", "created_at": "id"}
+_JOB_ORDERS = {
+    "name": "search_name",
+    "problem": "contraflow",
+    "network": "network_id",
+    "batch": "batch_id",
+    "created_at": "id",
+}
 
 
 def jobs(query: JobQuery) -> Select[Any]:

@@ -16,7 +16,7 @@ from service.errors import Conflict
 from service.store import codec, rows
 from service.store.cache import Recent
 from service.store.queries import NetworkQuery
-from service.store.tables import Batch, Job, NetworkRow
+from service.store.tables import Batch, Job, NetworkRow, storable
 
 
 class PackedNetwork(NamedTuple):
@@ -39,15 +39,15 @@ def pack(network: Network, most: float = math.inf) -> PackedNetwork:
         # The steps of a path system are named after two elements.
         longest = limits.ID_LENGTH * 2 + 1 if network.paths and part == "links" else limits.ID_LENGTH
         for at, id in enumerate(ids):
-            if len(id) > longest or "\0" in id:
-                raise InputError(f"{part}[{at}].id", f"must have at most {longest} characters, and no NUL")
+            if len(id) > longest or (not id.isprintable() and storable(id) != id):
+                raise InputError(f"{part}[{at}].id", f"must have at most {longest} characters, all valid")
     content = replace(network, name="", report=None)
     return PackedNetwork(network, codec.digest(content), codec.encode(content))
 
 
 def save(session: Session, packed: PackedNetwork, by: str | None) -> tuple[NetworkRow, bool]:
     """The network's row, and whether it is new."""
-    name = packed.network.name.replace("\0", "")[:1000]
+    name = storable(packed.network.name)[:1000]
     report = packed.network.report and packed.network.report.data()
     same = select(NetworkRow).filter_by(digest=packed.digest).with_for_update(read=True, key_share=True)
     if row := session.scalar(same):

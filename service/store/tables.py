@@ -28,6 +28,11 @@ def now() -> datetime:
     return datetime.now(UTC)
 
 
+def storable(text: str) -> str:
+    """`text` with escapes for what a database cannot hold: a NUL, or half of a surrogate pair."""
+    return text.replace("\0", "\\0").encode(errors="backslashreplace").decode()
+
+
 class Moment(TypeDecorator[datetime]):
     """A time that comes back in UTC from either database."""
 
@@ -236,6 +241,7 @@ class Job(Outcome, Work, Base):
     __tablename__ = "jobs"
     __table_args__ = (
         Index(None, "status", "batch_id", "id"),
+        Index(None, "network_id", "id"),
         Index(None, "network_id", "contraflow", "status"),
         Index(None, "result_id", "network_id", "contraflow"),
         Index(None, "created_at"),

@@ -17,7 +17,7 @@ from service.settings import Settings
 from service.store import imports, jobs, networks, rows
 from service.store.database import Database
 from service.store.networks import PackedNetwork
-from service.store.tables import Import
+from service.store.tables import Import, storable
 from service.usecases.workspace import Workspace
 
 UNPACKED_PER_UPLOADED = 4
@@ -74,7 +74,7 @@ def _start(ws: Workspace, files: list[InputFile], given: Mapping[str, Any], by: 
     except InputError as error:
         failure = FailedImport(error.place, error.cause, error.problems[1:])
         with ws.database.write() as session:
-            message = ascii(str(error)) if "\0" in str(error) else str(error)
+            message = storable(str(error))
             failure.import_id = imports.add(session, kept, options, by, status="failed", error=message).id
         raise failure from None
     with ws.database.write() as session:

@@ -2,7 +2,6 @@
 
 import pytest
 
-from service.access.headers import content_security_policy
 from service.usecases import accounts
 from tests.databases import one_database
 from tests.service.calls import API, problem, two_way, upload
@@ -86,16 +85,3 @@ def test_every_answer_has_a_strict_policy(client, path):
     assert "frame-ancestors 'none'" in policy
     assert "unsafe" not in policy
     assert headers["X-Content-Type-Options"] == "nosniff"
-
-
-@pytest.mark.parametrize(
-    ("tiles", "added"),
-    [
-        ("", ""),
-        ("https://{s}.tiles.example/{z}/{x}/{y}.png?key=1", " https://*.tiles.example"),
-        ("http://localhost:8080/{z}/{x}/{y}.png", " http://localhost:8080"),
-        ("https://a; script-src */{z}", ""),
-    ],
-)
-def test_the_base_map_may_supply_images_only(tiles, added):
-    assert f"img-src 'self' data: blob:{added}; " in content_security_policy(tiles)

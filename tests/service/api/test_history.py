@@ -42,6 +42,7 @@ def test_jobs_are_filtered_and_sorted(client):
         ({"until": "2020-02-01T00:00+01:00"}, []),
         ({"since": "2020-02-01", "max_to_sinks": 12}, [5, 2]),
         ({"min_total": 30, "max_total": 60}, [5, 3, 2]),
+        ({"sort": "name", "order": "asc", "since": "2021-01-01"}, [2, 3, 4, 5, 6]),
         ({"sort": "total"}, [4, 3, 5, 2, 1, 6]),
         ({"sort": "total", "order": "asc"}, [1, 2, 5, 3, 4, 6]),
     ):

@@ -8,11 +8,13 @@ from datetime import timedelta
 import pytest
 
 import evacflow
+from evacflow.network import Elements, Links, Network
 from evacflow.readers.files import InputFile
 from evacflow.writers.scenario_json import network_data
 from service import limits
 from service.store import imports
 from service.store.tables import Import, ImportFile, NetworkRow
+from service.usecases import networks
 from tests.service.calls import API, TNTP, count, get, post, problem, two_way, upload
 
 
@@ -119,6 +121,22 @@ def test_a_body_past_the_limit_is_refused_unread(make_app):
             in problem(client.post(f"{API}/networks", input_stream=body, content_type=kind), 413)["detail"]
         )
         assert body.tell() == 0
+
+
+def test_a_chunked_body_past_the_limit_is_refused(make_app):
+    chunked = {
+        "headers": {"Transfer-Encoding": "chunked"},
+        "environ_overrides": {"wsgi.input_terminated": True},
+    }
+    client = make_app(max_upload_mb=1).test_client()
+    problem(client.post(f"{API}/jobs", data=b" " * 2**21, content_type="application/json", **chunked), 413)
+
+
+@pytest.mark.parametrize("id", ["a\0", "\ud800", "a" * 201], ids=range(3))
+def test_an_id_that_no_database_could_index_is_refused(ws, id):
+    network = Network("steps", Elements.of(["s", id]), Links.of([0], [1], [1], [1]))
+    with pytest.raises(evacflow.InputError, match=r"elements\[1\].id"):
+        networks.add(ws, network, None)
 
 
 def test_places_are_matched_to_a_stored_network(client):

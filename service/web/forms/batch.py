@@ -42,6 +42,7 @@ def batch_data(form: Form, base: Scenario) -> dict[str, Any]:
         "variations": form.read("variations", json_value) or [],
         "lose_each": {
             "links": [entry.id for entry in read_list(form["links"], network.links)],
+            "both_ways": bool(form["both_ways"]),
             "shelters": [entry.id for entry in read_list(form["shelters"], network.elements)],
         },
     }

@@ -42,7 +42,7 @@ def new() -> ResponseReturnValue:
     """The form for varying a `job`. With none, the choice of one."""
     if id := request.args.get("job", type=int):
         job = jobs.get(workspace(), id)
-        return _form(job, Form({"name": job.name}))
+        return _form(job, Form({"name": job.name, "both_ways": "true"}))
     return render_template("batches/choice.html", found=history.jobs(workspace(), JobQuery(per_page=30)))
 
 

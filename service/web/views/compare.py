@@ -13,6 +13,7 @@ from service.usecases import history, jobs
 from service.web.forms.scenario import ScenarioForm
 from service.web.results import curves, facts
 from service.web.results.solved import Solved
+from service.web.views.jobs import standing
 from service.web.views.results import answer
 from service.web.views.scenarios import editor
 
@@ -48,7 +49,7 @@ def page() -> ResponseReturnValue:
         query = JobQuery(status="succeeded", network=chosen[0].network_id if chosen else None, per_page=100)
         return render_template("compare/choice.html", chosen=chosen, found=history.jobs(ws, query))
     if any(job.status != "succeeded" for job in chosen):
-        return render_template("compare/waiting.html", chosen=chosen)
+        return render_template("compare/waiting.html", chosen=chosen, standing=standing)
     pair = [Solved.load(ws, job) for job in chosen]
     alike = pair[0].network.units == pair[1].network.units
     return render_template(

@@ -4,6 +4,7 @@ from flask import Blueprint, flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from service.context import workspace
+from service.store.tables import Job
 from service.usecases import jobs
 from service.web.views import status
 from service.web.views.results import result_page
@@ -14,12 +15,17 @@ pages = Blueprint("jobs", __name__, url_prefix="/jobs")
 @pages.get("/<int:id>")
 def page(id: int) -> ResponseReturnValue:
     """The result if there is one, else where the job stands."""
-    ws = workspace()
-    job = jobs.get(ws, id)
+    job = jobs.get(workspace(), id)
     if job.status == "succeeded":
         return result_page(job)
+    return render_template("job.html", job=job, **standing(job))
+
+
+def standing(job: Job) -> dict[str, object]:
+    """A job's place in the queue, and whether it waits with no worker there to take it."""
+    ws = workspace()
     unattended = job.status == "queued" and not status.current(ws).workers
-    return render_template("job.html", job=job, place=jobs.place_in_queue(ws, job), unattended=unattended)
+    return {"place": jobs.place_in_queue(ws, job), "unattended": unattended}
 
 
 @pages.post("/<int:id>/cancel")

@@ -8,7 +8,6 @@ It starts a real `evacflow serve`, embedded unless the URLs of a scratch databas
 import argparse
 import tempfile
 import time
-import uuid
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -152,7 +151,7 @@ def main() -> None:
     variables = {
         "EVACFLOW_DATABASE_URL": options.database_url,
         "EVACFLOW_BROKER_URL": options.broker_url,
-        "EVACFLOW_KEY_PREFIX": f"evacflow-benchmark-{uuid.uuid4().hex[:8]}:",
+        "EVACFLOW_KEY_PREFIX": "evacflow-benchmark:",
     }
     print(f"{'PostgreSQL' if options.database_url else 'SQLite'}, {psutil.cpu_count()} cores")
     with tempfile.TemporaryDirectory() as folder, Service(Path(folder), 1, variables) as service:

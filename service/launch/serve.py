@@ -36,7 +36,8 @@ def serve(settings: Settings, announce: Callable[[str], object], *, migrate: boo
                 raise InputError(
                     "--host",
                     f"{settings.host} can be reached from other machines, so it needs an account first. "
-                    "Make one with `evacflow user add NAME`, or leave out --host to serve this machine only.",
+                    "Make one with `evacflow user add NAME` and the same --data-dir, "
+                    "or leave out --host to serve this machine only.",
                 )
         listener = stack.enter_context(_listen(settings, family, address))
         host, port = listener.getsockname()[:2]

@@ -184,9 +184,9 @@ def test_time_limit_on_an_added_worker(stack):
         job.finish()
 
 
-def test_cancel_stops_work_that_listens_and_work_that_does_not(stack):
-    listening, deaf = Running(stack), Running(stack, "deaf")
-    eventually(lambda: stack.service.get(f"jobs/{listening.id}")["progress"]["stage"] == "Holding")
+def test_cancel_stops_a_kernel_and_work_that_ignores_it(stack):
+    listening, deaf = Running(stack, "grind"), Running(stack, "deaf")
+    eventually(lambda: stack.service.get(f"jobs/{listening.id}")["progress"]["fraction"] > 0)
     for job in (listening, deaf):
         stack.service.post(f"jobs/{job.id}/cancel")
     for job in (listening, deaf):

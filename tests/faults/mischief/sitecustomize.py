@@ -4,6 +4,7 @@ A scenario's name says what happens when it is solved. Every solve of a name tha
 process id to `<file>.started`.
 
     hold FILE    waits, minding its monitor, until FILE exists
+    grind FILE   keeps the real kernels busy on the example town, until FILE exists
     deaf FILE    never ends, and ignores its monitor like a kernel with no checks
     hog FILE     takes ever more memory
     crash FILE   kills its process
@@ -21,6 +22,7 @@ from pathlib import Path
 
 def misbehave(scenario, monitor):
     from evacflow.solver.solve import solve
+    from service.examples.town import town
 
     kind, _, file = scenario.name.partition(" ")
     if file.startswith("/"):
@@ -29,6 +31,8 @@ def misbehave(scenario, monitor):
     while kind == "hold" and not Path(file).exists():
         monitor.report("Holding", 0.5)
         time.sleep(0.02)
+    while kind == "grind" and not Path(file).exists():
+        solve(evacflow.parse_scenario(town()), monitor)
     taken = []
     while kind in ("deaf", "hog"):
         if kind == "hog":

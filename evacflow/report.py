@@ -17,8 +17,13 @@ HEADINGS: dict[Topic, str] = {
 }
 
 
+def counted(number: int, noun: str) -> str:
+    """Such as `1 link` or `1,200 links`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 class Note(NamedTuple):
-    """One finding, as a sentence, with the `number` of things it concerns and the `option` that changes it."""
+    """One finding, with the `number` of things that it concerns and the `option` that changes it."""
 
     topic: Topic
     message: str
@@ -64,7 +69,8 @@ class ImportReport:
         return {heading: notes for heading, notes in grouped.items() if notes}
 
     def __str__(self) -> str:
-        lines = [f"{', '.join(self.files)} ({self.format}): {self.elements:,} elements, {self.links:,} links"]
+        sizes = counted(self.elements, "element") + (f", {counted(self.links, 'link')}" if self.links else "")
+        lines = [f"{', '.join(self.files)} ({self.format}): {sizes}"]
         for heading, notes in self.sections().items():
             lines += ["", heading]
             for note in notes:

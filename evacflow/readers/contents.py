@@ -11,7 +11,7 @@ from evacflow.readers.geojson import Layer, is_geojson
 from evacflow.readers.reading import AnyReading
 from evacflow.readers.tables.delimited import read_delimited
 from evacflow.readers.tables.table import Table
-from evacflow.readers.text import decoded, json_of, opening
+from evacflow.readers.text import decoded, is_binary, json_of, opening
 
 _TO_GEOJSON = "export the layer as GeoJSON, as QGIS and ogr2ogr can"
 _ADVICE = {
@@ -37,7 +37,7 @@ _TABLES = (".csv", ".tsv", ".tab")
 
 @dataclass
 class Contents:
-    """The files by kind. `unread` says why each of the others is of no use."""
+    """The files by kind. `faulty` says why some cannot be read, and `unread` why others need not be."""
 
     tntp: list[InputFile] = field(default_factory=list)
     tntp_nodes: list[InputFile] = field(default_factory=list)
@@ -47,6 +47,7 @@ class Contents:
     layers: list[Layer] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     crs: str | None = None
+    faulty: dict[str, str] = field(default_factory=dict)
     unread: dict[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -64,13 +65,13 @@ class Contents:
         start = opening(file)
         root = re.search(r"<(?![?!])(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?-->", "", start))
         if not start.strip():
-            self.unread[file.name] = "the file is empty"
+            self.faulty[file.name] = "the file is empty"
         elif is_workbook(file):
             from evacflow.readers.tables.workbook import read_workbook
 
             self.tables += read_workbook(file, reading).values()
         elif file.suffix in _ADVICE:
-            self.unread[file.name] = f"{file.suffix} files are not read; {_ADVICE[file.suffix]}"
+            self.faulty[file.name] = f"{file.suffix} files are not read; {_ADVICE[file.suffix]}"
         elif file.suffix == ".prj":
             self.crs = decoded(file, reading).strip()
         elif is_pbf(file) or (start[0] == "<" and root and root[1] == "osm"):
@@ -87,8 +88,8 @@ class Contents:
                 self.layers.append(Layer.of(file.name, data))
             else:
                 self.json.append((file.name, data))
-        elif "\x00" in start.rstrip("\x00") or (start[0] == "<" and file.suffix not in _TABLES):
-            self.unread[file.name] = "it is damaged, or not in a format that evacflow reads"
+        elif is_binary(start) or (start[0] == "<" and file.suffix not in _TABLES):
+            self.faulty[file.name] = "it is damaged, or not in a format that evacflow reads"
         else:
             self.tables.append(read_delimited(file, reading))
 
@@ -112,7 +113,6 @@ class Contents:
 
     def refusal(self, files: Sequence[InputFile], wanted: str) -> InputError:
         """The error for files in which nothing of the `wanted` kind was found."""
-        advised = sorted(self.unread.items(), key=lambda entry: "files are not read" not in entry[1])
-        if advised:
-            return InputError(*advised[0])
+        for name, cause in (self.faulty | self.unread).items():
+            return InputError(name, cause)
         return InputError(", ".join(file.name for file in files[:3]), f"found no {wanted}")

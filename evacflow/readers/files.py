@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple, TypeAlias
 
 from evacflow.errors import InputError
+from evacflow.readers.pbf_blocks import unpacked_size
 
 MOST_BYTES = 2**30
 """How much one import may read, after unpacking."""
@@ -60,13 +61,11 @@ def is_pbf(file: InputFile) -> bool:
 
 
 def is_workbook(file: InputFile) -> bool:
-    """Whether the file is an XLSX workbook, which is a ZIP archive to look at."""
-    return file.data.startswith(b"PK") and b"xl/workbook.xml" in file.data and not _holds_workbook(file)
-
-
-def _holds_workbook(file: InputFile) -> bool:
+    """Whether the file is an XLSX workbook, as opposed to any other ZIP archive."""
+    if not file.data.startswith(b"PK"):
+        return False
     try:
-        return "xl/workbook.xml" not in zipfile.ZipFile(io.BytesIO(file.data)).namelist()
+        return "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(file.data)).namelist()
     except _DAMAGED:
         return False
 
@@ -127,6 +126,8 @@ class Gatherer:
     def _unpacked(self, file: InputFile, *, nested: bool) -> Iterator[InputFile]:
         if re.match(rb"\x1f\x8b|BZh\d", file.data):
             file = self._decompressed(file)
+        if is_pbf(file):
+            self._allow(file.name, unpacked_size(file.data), self._room(file))
         if (
             not file.data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
             or is_workbook(file)
@@ -158,15 +159,17 @@ class Gatherer:
         data = io.BytesIO()
         while chunk := read(2**20):
             data.write(chunk)
-            if data.tell() > room:
-                cause = (
-                    "the files pass the size limit of an import; cut out the area that you need"
-                    if room >= self.left
-                    else f"unpacks to over {MOST_GROWTH} times its packed size; give it unpacked"
-                )
-                raise InputError(name, cause)
+            self._allow(name, data.tell(), room)
         self.left -= data.tell()
         return InputFile(name, data.getvalue())
+
+    def _allow(self, name: str, size: int, room: int) -> None:
+        if size > room >= self.left:
+            raise InputError(
+                name, "the files pass the size limit of an import; cut out the area that you need"
+            )
+        if size > room:
+            raise InputError(name, f"unpacks to over {MOST_GROWTH} times its packed size; give it unpacked")
 
 
 def listed(folder: Path) -> list[Path]:

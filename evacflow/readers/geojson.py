@@ -8,7 +8,7 @@ import numpy as np
 from evacflow.arrays import Floats
 from evacflow.errors import InputError
 from evacflow.network import LARGEST_NUMBER, Network
-from evacflow.readers.reading import NetworkReading, counted, quoted
+from evacflow.readers.reading import NetworkReading, quoted
 from evacflow.readers.roads.conventions import Conventions
 from evacflow.readers.roads.coordinates import DEGREES
 from evacflow.readers.roads.elements import element_fields
@@ -17,6 +17,7 @@ from evacflow.readers.roads.records import linked_by_ids, linked_by_lines
 from evacflow.readers.roads.selection import road_fields
 from evacflow.readers.tables.headers import ELEMENTS, matched
 from evacflow.readers.tables.table import Table
+from evacflow.report import counted
 
 _LINES = ("LineString", "MultiLineString")
 _SPOTS = ("Point", "MultiPoint", "Polygon", "MultiPolygon")
@@ -29,7 +30,7 @@ def is_geojson(data: object) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """The features of a GeoJSON file, each as its properties, the type of its geometry and its coordinates."""
+    """A GeoJSON file's features, each as its properties, its type of geometry and its coordinates."""
 
     name: str
     crs: str
@@ -91,7 +92,7 @@ class Layer:
         return Table.of_records(self.name, records, "feature").take(np.array(positions, np.int64))
 
     def spots(self, kinds: tuple[str, ...] = _SPOTS) -> Table:
-        """The features that are not lines, with the columns x and y. An area is at the middle of its outline."""
+        """Features that are not lines, with the columns x and y. An area is at its outline's middle."""
         records = []
         for at, (properties, kind, _) in enumerate(self.features):
             lines = self.lines(at) if kind in kinds else []

@@ -7,8 +7,7 @@ from evacflow.errors import InputError
 from evacflow.network import Network
 from evacflow.readers.reading import NetworkReading, quoted
 from evacflow.readers.roads.conventions import Conventions, Declared
-from evacflow.readers.roads.lines import wkt_parts
-from evacflow.readers.roads.records import Drawings, linked_by_ids
+from evacflow.readers.roads.records import Drawings, linked_by_ids, optional_lines
 from evacflow.readers.tables.cells import name_of
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import GMNS_CONFIG, GMNS_SHAPES, words_of
@@ -23,7 +22,8 @@ _OWN_COLUMNS = {"directed", "dirflag", "freespeed", "facilitytype", "linktype", 
 def is_gmns(links: Fields) -> bool:
     """Whether a link table is GMNS, whose capacities are for one lane."""
     headers = {"".join(words_of(header)) for header in links.table.headers}
-    return links.header("from").alias == "fromnodeid" and bool(headers & _OWN_COLUMNS)
+    named = re.search(r"(?i)(^|/)link\.csv$", links.table.name)
+    return links.header("from").alias == "fromnodeid" and bool(named or headers & _OWN_COLUMNS)
 
 
 def is_config(table: Table) -> bool:
@@ -63,7 +63,7 @@ def _unit(config: Fields, field: str, measure: Measure, reading: NetworkReading)
 
 def _drawings(links: Fields, table: Table, reading: NetworkReading) -> Drawings:
     shapes = Fields.of(table, GMNS_SHAPES, reading, "geometry.")
-    by_id = dict(zip(shapes.ids("id"), shapes.mapped("geometry", wkt_parts), strict=True))
+    by_id = dict(zip(shapes.ids("id"), optional_lines(shapes), strict=True))
     wanted = Fields.of(links.table, GMNS_SHAPES, reading, "geometry.").ids("id", required=False)
-    own = links.mapped("geometry", wkt_parts)
+    own = optional_lines(links)
     return [parts or by_id.get(id, []) for parts, id in zip(own, wanted, strict=True)]

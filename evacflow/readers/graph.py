@@ -1,23 +1,23 @@
 """Networks from the nodes and edges of a graph, whether in GraphML or in NetworkX."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from evacflow.errors import InputError
 from evacflow.network import Network
-from evacflow.readers.reading import NetworkReading, counted
+from evacflow.readers.reading import NetworkReading
 from evacflow.readers.roads.conventions import Conventions, Declared
 from evacflow.readers.roads.directions import AGAINST, ALONG, stated_ways
 from evacflow.readers.roads.elements import element_fields, positions
-from evacflow.readers.roads.lines import wkt_parts
-from evacflow.readers.roads.records import linked_by_ids
+from evacflow.readers.roads.records import linked_by_ids, optional_lines
 from evacflow.readers.roads.selection import is_osm, road_fields
 from evacflow.readers.tables.cells import cell_of, id_of, name_of
 from evacflow.readers.tables.table import Table
 from evacflow.readers.units import LENGTH, TIME
+from evacflow.report import counted
 
 Attributes = dict[Any, object]
 
@@ -42,7 +42,7 @@ def read_graph(graph: Graph, reading: NetworkReading) -> Network:
     if (crs := name_of(cell_of(graph.attributes.get("crs")))) and {"x", "y"} <= set(nodes.headers):
         # A projected graph keeps `lon` and `lat` too, but its shapes go with x and y.
         own = {axis: (nodes.headers.index(axis), elements.header("")) for axis in "xy"}
-        elements = type(elements)(nodes, reading, {**elements.found, **own})
+        elements = replace(elements, found={**elements.found, **own})
     edges = graph.edges
     if not graph.directed:
         places = dict(zip(elements.ids("id"), positions(elements), strict=True))
@@ -57,7 +57,7 @@ def read_graph(graph: Graph, reading: NetworkReading) -> Network:
         directed=graph.directed,
         busways=True,
     )
-    return linked_by_ids(roads, elements, conventions, reading)
+    return linked_by_ids(roads, elements if graph.nodes else None, conventions, reading)
 
 
 def _node(id: object, data: Attributes) -> Attributes:
@@ -84,7 +84,7 @@ def _oriented(
     one_way = np.isin(stated_ways(roads, reading), (ALONG, AGAINST))
     edges, unsure = [], 0
     for at, ((source, target, data), parts) in enumerate(
-        zip(graph.edges, roads.mapped("geometry", wkt_parts), strict=True)
+        zip(graph.edges, optional_lines(roads), strict=True)
     ):
         start, first, second = (id_of(cell_of(id)) for id in (data.get("from"), source, target))
         if start in (first, second):

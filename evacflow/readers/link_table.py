@@ -22,8 +22,16 @@ from evacflow.readers.tables.table import Table
 def holds_links(table: Table, reading: NetworkReading) -> bool:
     """Whether the rows are roads: they name two elements, or have a line."""
     fields = Fields.of(table, LINKS, reading)
-    drawn = any("linestring" in str(cell)[:40].casefold() for cell in fields.cells("geometry"))
-    return ("from" in fields and "to" in fields) or (drawn and not gmns.is_geometry(table, reading))
+    # The paper calls an element's capacity u and its storage v.
+    if fields.header("from").alias == "u" and (
+        _called(table, "element") or element_fields(table, reading).header("id").alias == "element"
+    ):
+        return False
+    if "from" in fields and "to" in fields:
+        return True
+    if "geometry" not in fields or gmns.is_geometry(table, reading):
+        return False
+    return any("linestring" in str(cell)[:40].casefold() for cell in fields.cells("geometry"))
 
 
 def holds_paths(table: Table, reading: NetworkReading) -> bool:
@@ -54,9 +62,9 @@ def read_tables(tables: Sequence[Table], crs: str | None, reading: NetworkReadin
             )
     elif len(candidates) > 1:
         candidates = [table for table in candidates if _called(table, r"\b(link|edge|path)")] or candidates
-    main = _only(candidates, "links or paths") or max(
-        tables, key=lambda table: len(road_fields(table, reading).found)
-    )
+    main = _only(candidates, "links or paths")
+    if main is None:
+        main = max(tables, key=lambda table: len(road_fields(table, reading).found))
     if not main.headers:
         raise InputError(main.name, "the table is empty")
     others = [table for table in tables if table is not main]

@@ -42,9 +42,12 @@ def read_network(
     relevant = _without_gmns_extras(found)
     contents = Contents.of(relevant, reading, reading.options.format)
     format, main, network = _read(contents, relevant, reading)
-    skipped = [file.name for file in found if file.name in contents.unread or file not in relevant]
+    read = {file.name for file in relevant}
+    skipped = [file.name for file in found if file.name in contents.unread or file.name not in read]
     reading.note("dropped", f"Files that hold no roads: {some(skipped, 8)}.", len(skipped))
-    used = [file.name for file in found if file.name not in skipped]
+    for name, cause in contents.faulty.items():
+        reading.warn("dropped", f"{name} was not used: {cause}.")
+    used = [file.name for file in found if file.name not in (*skipped, *contents.faulty)]
     return finished(network, format, used, _title(main, files), reading)
 
 
@@ -121,6 +124,8 @@ def _main_file(contents: Contents, files: list[InputFile], reading: NetworkReadi
     if len(found) > 1:
         way = "give only one" if found[0][0] == found[1][0] else "give only one, or set the option format"
         raise InputError(found[0][1], f"{found[1][1]} holds a network too; {way}")
+    if not found and contents.faulty:
+        raise contents.refusal(files, "network")
     # Whatever comes nearest is read, so that its own reader says what it lacks.
     found += [("table", table.name) for table in contents.tables if chosen in (None, "table")]
     found += [("json", name) for name, _ in contents.json if chosen in (None, "json")]
@@ -145,6 +150,7 @@ def _from_json(name: str, data: object, reading: NetworkReading) -> Network:
         raise InputError.of(
             [problem._replace(place=f"{name}, {problem.place}".rstrip(", ")) for problem in error.problems]
         ) from None
+    reading.notes.extend(network.report.notes if network.report else ())
     reading.note("units", f"Units are {network.units}, as the file says.")
     given = reading.options.model_dump(exclude_defaults=True)
     idle = [option for option in given if option not in ("name", "format", "encoding", "largest_piece")]

@@ -8,6 +8,8 @@ import numpy as np
 from evacflow.arrays import Floats
 from evacflow.errors import InputError, suggestion
 from evacflow.network import Elements, Links, Network, Shapes
+from evacflow.readers.ids import look_alikes
+from evacflow.report import ImportReport
 from evacflow.schema import ElementSpec, NetworkSpec, validated
 
 
@@ -30,7 +32,10 @@ def _network(spec: NetworkSpec) -> Network:
         network = Network.of_paths(spec.units, elements, _paths(spec, elements), name=spec.name or "")
     else:
         network = Network(spec.units, elements, _links(spec, elements), name=spec.name or "")
-    return replace(network, geographic=True) if _geographic(spec, elements) else network
+    notes = look_alikes(elements.id)
+    report = ImportReport("json", (), len(elements), len(network.links), notes) if notes else None
+    geographic = _geographic(spec, elements)
+    return replace(network, geographic=geographic, report=report) if geographic or report else network
 
 
 def _numbers(values: Iterable[float | None], default: float) -> Floats:

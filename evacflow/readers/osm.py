@@ -13,7 +13,7 @@ from evacflow.arrays import Floats, Ints
 from evacflow.errors import InputError
 from evacflow.network import Network, Shapes
 from evacflow.readers.files import InputFile, is_pbf
-from evacflow.readers.reading import NetworkReading, counted
+from evacflow.readers.reading import NetworkReading
 from evacflow.readers.roads import osm_tags
 from evacflow.readers.roads.build import build
 from evacflow.readers.roads.conventions import Conventions
@@ -25,6 +25,7 @@ from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import LINKS
 from evacflow.readers.tables.table import Table
 from evacflow.readers.text import xml_text
+from evacflow.report import counted
 
 _BARRIERS = ("bollard", "block", "jersey_barrier", "planter", "cycle_barrier", "bus_trap", "debris")
 _UNDEFINED = 2**31 - 1
@@ -90,7 +91,7 @@ class _Extract:
         else:
             text = xml_text(file, reading)
             # An editor keeps deleted ways in its file until they are uploaded.
-            marked = re.findall(r"""<way\s[^<>]*(?:action=["']delete|visible=["']false)[^<>]*>""", text)
+            marked = re.findall(r"""<way\s[^<>]*(?:action=["']delete|visible=["']false)[^<>]*""", text)
             self.deleted = {int(id) for tag in marked for id in re.findall(r"""\sid=["'](-?\d{1,18})""", tag)}
             self.source = osmium.io.FileBuffer(text.encode(), "osm")
         self.ways: list[dict[str, object]] = []

@@ -7,17 +7,18 @@ import numpy as np
 
 from evacflow.errors import InputError, suggestion
 from evacflow.network import Elements, Network, Units
-from evacflow.readers.reading import NetworkReading, counted, quoted
+from evacflow.readers.ids import resolved
+from evacflow.readers.reading import NetworkReading, quoted
 from evacflow.readers.roads.coordinates import PLANE, located
 from evacflow.readers.roads.elements import named_crs, read_elements, units_of
-from evacflow.readers.roads.layout import resolved
 from evacflow.readers.tables.cells import id_of
 from evacflow.readers.tables.fields import Fields
+from evacflow.report import counted
 
 Paths = list[list[tuple[int, str]]]
 """For each path, its elements' ids, each with the position of the row that names it."""
 
-_SEPARATORS = (r"\s*(?:-+>|=>|→|>)\s*", r"\s*[,;|]\s*", r"\s+[-–]\s+", r"\s+", r"[-–]")
+_SEPARATORS = (r"\s*(?:--?>|=>|→|>)\s*", r"\s*[,;|]\s*", r"\s+[-–]\s+", r"\s+", r"[-–]")
 _LARGEST_STEP_CAPACITY = 100
 
 

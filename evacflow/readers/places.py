@@ -15,15 +15,15 @@ from evacflow.monitor import Monitor
 from evacflow.network import Network
 from evacflow.readers.contents import Contents
 from evacflow.readers.files import MOST_BYTES, FileSource, Gatherer
+from evacflow.readers.ids import resolved
 from evacflow.readers.options import PlaceOptions, merged
-from evacflow.readers.reading import Reading, counted, quoted, some
+from evacflow.readers.reading import Reading, quoted, some
 from evacflow.readers.roads import coordinates
 from evacflow.readers.roads.elements import named_crs, positions
-from evacflow.readers.roads.layout import resolved
 from evacflow.readers.tables import cells
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import PLACES
-from evacflow.report import ImportReport
+from evacflow.report import ImportReport, counted
 from evacflow.scenario import Shelter, Source
 
 Role = Literal["sources", "sinks", "shelters"]
@@ -80,7 +80,7 @@ def read_places(
     most_bytes: int = MOST_BYTES,
     **more_options: object,
 ) -> Places:
-    """The places in a table or a GeoJSON layer. No point snaps to a `taken` element. Keywords are `PlaceOptions`."""
+    """The places in a table or a layer. No point snaps to a `taken` element. Keywords are `PlaceOptions`."""
     if role not in get_args(Role):
         raise InputError("role", f"must be one of {', '.join(get_args(Role))}")
     reading = Reading(merged(PlaceOptions, options, more_options), monitor or Monitor(), most_bytes)
@@ -179,7 +179,8 @@ def _amounts(fields: Fields, role: Role, reading: Reading[PlaceOptions]) -> Floa
     if len(unknown) and missing is None and role == "sources":
         cause = f"{quoted(written[unknown[0]])} gives no population; fill it in, or set the option missing"
         raise fields.fault(field, unknown[0], cause)
-    rows = f"{counted(len(unknown), fields.table.row_word)} with no usable {field} ({some(fields.table.rows[unknown])})"
+    which = some(fields.table.rows[unknown])
+    rows = f"{counted(len(unknown), fields.table.row_word)} with no usable {field} ({which})"
     if missing is None:
         reading.warn(
             "dropped", f"{rows}: nobody is sent to a shelter of unknown size.", len(unknown), "missing"

@@ -39,11 +39,6 @@ AnyReading: TypeAlias = Reading[FileOptions]
 NetworkReading: TypeAlias = Reading[ImportOptions]
 
 
-def counted(number: int, noun: str) -> str:
-    """Such as `1 link` or `1,200 links`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def quoted(value: object) -> str:
     """A value from a file, short and safe enough for a message."""
     text = str(value)

@@ -9,6 +9,7 @@ from typing import Any
 from evacflow.errors import InputError
 from evacflow.readers.files import InputFile
 from evacflow.readers.reading import AnyReading, quoted
+from evacflow.report import counted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,12 +18,31 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY = re.compile("[\udc80-\udcff]+")
+_FOREIGN_RUN = re.compile("[\udc80-\udcff][\x80-\ud7ff]|[\x80-\ud7ff][\udc80-\udcff]")
+"""Two-byte code pages look like UTF-8 here and there, right beside the bytes that do not."""
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿŒœŠšŽž\xa0‘’“”–—…€£°ºª²³½«»¿¡·©®]|[a-zA-Z][³¿£][a-z]|[a-z]ø[íá]|[ìù][a-z]"
+)
+"""What other code pages turn into when read as Western: runs of accents, odd signs, signs inside words."""
 _CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 
 
 def opening(file: InputFile) -> str:
     """The start of a file, decoded well enough to tell its format."""
-    return file.data[:8192].decode(marked_encoding(file.data) or "utf-8", "replace").lstrip("\ufeff \t\r\n")
+    text = file.data[:8192].decode(marked_encoding(file.data) or "utf-8", "replace")
+    return _unfenced(text.lstrip("\ufeff")).lstrip()
+
+
+def is_binary(text: str) -> bool:
+    """Whether decoded bytes are no text. A few NULs are not enough: fixed-width exports pad with them."""
+    return len(re.findall("[\x01-\x08\x0e-\x19]", text[:8192])) > 2 or text.startswith("\x00")
+
+
+def _unfenced(text: str) -> str:
+    """Without the marks that come with text copied from a chat or a README. Lines keep their numbers."""
+    opened = re.match(r"\s*```\w*", text)
+    return text[opened.end() :].rstrip().removesuffix("```") if opened else text
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -47,11 +67,26 @@ def decoded(file: InputFile, reading: AnyReading, declared: str | None = None) -
             line = file.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             cause = f"is not valid {encoding} text; save it as UTF-8, or set the option encoding"
             raise InputError(f"{file.name}, line {line}", cause) from None
-        text = _in_code_page(file, reading)
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
+        text = _mended(file, reading) or _in_code_page(file, reading)
+    if is_binary(text):
         raise InputError(file.name, "is not a text file")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    text = _unfenced(text.lstrip("\ufeff").replace("\x00", "").rstrip("\x1a"))
+    return re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text
+
+
+def _mended(file: InputFile, reading: AnyReading) -> str | None:
+    """The text of a UTF-8 file into which a few Windows characters were pasted."""
+    text = file.data.decode("utf-8", "surrogateescape")
+    strays = _STRAY.findall(text)
+    sound = len(text) - len(text.encode("ascii", "ignore")) - sum(map(len, strays))
+    if sound < len(strays) or any(len(run) > 1 for run in strays) or _FOREIGN_RUN.search(text):
+        return None
+    line = text.count("\n", 0, text.index(strays[0])) + 1
+    message = (
+        f"{file.name} is UTF-8 but for {counted(len(strays), 'byte')}, read as cp1252; the first is in line"
+    )
+    reading.warn("read", f"{message} {line}.", len(strays), "encoding")
+    return _STRAY.sub(lambda run: run[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text)
 
 
 def _in_code_page(file: InputFile, reading: AnyReading) -> str:
@@ -73,11 +108,8 @@ def _around_high_bytes(data: bytes) -> bytes:
 def _likeliest_code_page(sample: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    # A few accented letters fit many code pages, and detection then picks at random; Western is the usual one.
-    western = sample.decode("cp1252", "replace")
-    if not re.search(
-        r"[À-ÿ]{3}|\ufffd|[a-zA-Z][³¹¾¿¥£¯ˆ]|[³¹£¥¯Œœ][a-z]{2}(?<!œu.)|[a-z]ø[íá]|[ìù][a-z]", western
-    ):
+    # A few accented letters fit many code pages, and detection picks at random. Western is the usual one.
+    if not _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
         return "cp1252"
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

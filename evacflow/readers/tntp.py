@@ -11,7 +11,7 @@ from evacflow.arrays import Ints
 from evacflow.errors import InputError
 from evacflow.network import Elements, Network
 from evacflow.readers.files import InputFile
-from evacflow.readers.reading import NetworkReading, counted, quoted
+from evacflow.readers.reading import NetworkReading, quoted
 from evacflow.readers.roads.build import build
 from evacflow.readers.roads.conventions import Conventions, Declared
 from evacflow.readers.roads.elements import PREFIX, element_fields, named_crs, positions
@@ -22,6 +22,7 @@ from evacflow.readers.tables.headers import LINKS, MEASURES, matched
 from evacflow.readers.tables.table import Column, Table
 from evacflow.readers.text import decoded
 from evacflow.readers.units import TIME
+from evacflow.report import counted
 
 _LINK_COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed"]
 _VOCABULARY = {key: LINKS[key] for key in ("from", "to", "capacity", "length", "transit", "speed", "lanes")}
@@ -89,7 +90,7 @@ def _split(file: InputFile, reading: NetworkReading) -> tuple[list[str], list[st
         text = line.strip(" \t;")
         if not text:
             continue
-        if not rows and not re.match(r"[-+]?\d\S*\s+[-+]?\d", text):
+        if not rows and (text[0] in "~<#" or not re.search(r"\s[-+]?\d\S*\s+[-+]?\d", f" {text}")):
             preamble.append(text)
         elif text[0] not in "~<#":
             rows.append(text.partition("~")[0].rstrip(" \t;") if "~" in text else text)
@@ -134,7 +135,7 @@ def _headers(preamble: list[str], metadata: dict[str, str], table: Table) -> lis
     """The file's own column names where they make sense, with the units of its original header."""
     width = len(table.columns)
     headers = _LINK_COLUMNS
-    for line in preamble:
+    for line in preamble[-20:]:
         own = _names(re.sub(r"(?i)<END OF METADATA>", "", line))
         known = all(any(matched(name, key, LINKS[key]) for name in own) for key in ("from", "to", "transit"))
         if known and len(own) >= min(width, 5) and not own[0].startswith("<"):
@@ -150,7 +151,8 @@ def _headers(preamble: list[str], metadata: dict[str, str], table: Table) -> lis
 
 
 def _names(line: str) -> list[str]:
-    names = re.split(r"\t| {2,}" if re.search(r"\S\s*(\t|  )\s*\S", line.strip("~ \t")) else " ", line)
+    text = line.strip("~; \t")[:2000]
+    names = re.split(r"\t| {2,}" if "\t" in text or "  " in text else " ", text)
     return [name for part in names if (name := part.strip("~; "))]
 
 

@@ -89,13 +89,13 @@ def import_network(files: tuple[Path, ...], as_json: bool, output: Path | None, 
 
 
 def _options(flags: dict[str, Any]) -> dict[str, Any]:
-    options = flags | {name: ",".join(flags[name]) for name in ("include", "exclude")}
-    options["columns"] = dict(_pair(text, "columns") for text in flags["columns"])
-    options["defaults"] = {}
+    defaults: dict[str, dict[str, str]] = {}
     for key, value in (_pair(text, "defaults") for text in flags["defaults"]):
         road_class, _, figure = key.rpartition(".")
-        options["defaults"].setdefault(road_class, {})[figure] = value
-    return options
+        defaults.setdefault(road_class, {})[figure] = value
+    columns = dict(_pair(text, "columns") for text in flags["columns"])
+    classes = {name: ",".join(flags[name]) for name in ("include", "exclude")}
+    return {**flags, **classes, "columns": columns, "defaults": defaults}
 
 
 def _pair(text: str, name: str) -> tuple[str, str]:

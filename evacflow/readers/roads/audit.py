@@ -4,14 +4,14 @@ import numpy as np
 
 from evacflow.arrays import Flags, Floats
 from evacflow.network import Network
-from evacflow.readers.reading import AnyReading, counted, some
-from evacflow.readers.roads.capacities import LEAST_PER_LINK, MOST_PER_LANE
+from evacflow.readers.reading import AnyReading, some
+from evacflow.readers.roads.capacities import LEAST_PER_LINK, MOST_PER_LANE, WIDEST
+from evacflow.report import counted
 
 _FASTEST, _SLOWEST = 200, 2
 """In km/h."""
 _SHORTEST = 100
 """Below this many metres, rounded times and coordinates give any speed."""
-_MOST_PER_LINK = 8 * MOST_PER_LANE
 
 
 def audit(network: Network, metres: Floats | None, made_up: Flags | None, reading: AnyReading) -> None:
@@ -27,6 +27,7 @@ def audit(network: Network, metres: Floats | None, made_up: Flags | None, readin
 
     tell(links.tail == links.head, "from an element to itself", warn=False)
     tell(links.capacity == 0, "with no capacity, so of no use")
+    tell(_copies(network), "just like an earlier one, which doubles that road's capacity")
     if network.units == "steps":
         return
     real = through[links.tail] & through[links.head] & (links.transit > 0)
@@ -47,7 +48,16 @@ def audit(network: Network, metres: Floats | None, made_up: Flags | None, readin
         speed = 3.6 * metres / np.where(measurable, links.transit, np.nan)
         tell(speed > _FASTEST, f"driven at over {_FASTEST} km/h", "time_unit")
         tell(speed < _SLOWEST, f"driven at under {_SLOWEST} km/h", "time_unit")
-    most = np.where(np.isnan(links.lanes), _MOST_PER_LINK, MOST_PER_LANE * np.maximum(links.lanes, 1))
+    most = MOST_PER_LANE * np.maximum(np.nan_to_num(links.lanes, nan=WIDEST), 1)
     tell(real & (links.capacity > most), "with more capacity than a road has in an hour", "capacity_hours")
     small = (links.capacity > 0) & (links.capacity < LEAST_PER_LINK)
     tell(small, f"with room for under {LEAST_PER_LINK} vehicles an hour", "units" if small.all() else None)
+
+
+def _copies(network: Network) -> Flags:
+    links = network.links
+    columns = (links.transit, links.capacity, links.head, links.tail)
+    order = np.lexsort(columns)
+    copies = np.zeros(len(links), np.bool_)
+    copies[order[1:]] = np.all([column[order[1:]] == column[order[:-1]] for column in columns], axis=0)
+    return copies

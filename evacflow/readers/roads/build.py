@@ -8,7 +8,7 @@ import numpy as np
 from evacflow.arrays import Floats
 from evacflow.errors import InputError
 from evacflow.network import Links, Network, Shapes, Units
-from evacflow.readers.reading import NetworkReading, counted, some
+from evacflow.readers.reading import NetworkReading, some
 from evacflow.readers.roads import lines, osm_tags
 from evacflow.readers.roads.audit import audit
 from evacflow.readers.roads.capacities import connectors, lanes_and_capacity
@@ -23,6 +23,7 @@ from evacflow.readers.roads.scales import Ground
 from evacflow.readers.roads.times import travel_times
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.units import LENGTH
+from evacflow.report import counted
 
 
 def build(
@@ -57,7 +58,7 @@ def build(
         lanes, capacity = lanes_and_capacity(roads, conventions, reading)
     reading.monitor.report("Building the network", 0.7)
     through = layout.elements.through
-    # Turning a model's connectors would invent capacity; an element table's own `through` says nothing of that.
+    # A model's connectors are not real roads, so turning them would invent capacity.
     free = through[tail] & through[head] if conventions.zones else True
     links = Links.of(
         tail,
@@ -93,9 +94,8 @@ def _placed(layout: Layout, crs: str | None, name: str, reading: NetworkReading)
     shapes, (first, last) = layout.shapes, lines.ends(layout.shapes)
 
     def gap(start: Floats, end: Floats) -> Floats:
-        return np.nansum(
-            [np.hypot(*(at[layout.tail] - start).T), np.hypot(*(at[layout.head] - end).T)], axis=0
-        )
+        gaps = lines.distances(at[layout.tail], start, False), lines.distances(at[layout.head], end, False)
+        return np.nan_to_num(gaps[0]) + np.nan_to_num(gaps[1])
 
     if len(shapes.points):
         shapes = lines.taken(shapes, np.arange(len(first)), gap(last, first) < gap(first, last))
@@ -132,14 +132,17 @@ def _link_names(fields: Fields, roads: Roads) -> list[str] | None:
     return [names[record] or refs[record] for record in roads.record.tolist()]
 
 
-def _link_ids(fields: Fields, layout: Layout, roads: Roads, reading: NetworkReading) -> list[str]:
+def _link_ids(fields: Fields, layout: Layout, roads: Roads, reading: NetworkReading) -> list[str] | None:
     """A record's id or position; then `-2` for the second part of a split one, and `r` for the way back."""
+    record, road = layout.record, roads.directions.road
+    one_each = len(road) == len(fields) and np.array_equal(record[road], np.arange(len(road)))
+    if one_each and "id" not in fields:
+        return None
     merged = fields.header("id").alias == "osmid" and len(set(fields.cells("id"))) < len(fields)
     given = [""] * len(fields) if merged else fields.ids("id", required=False)
     ids = [id or str(at) for at, id in enumerate(given, 1)]
     ids = _distinct(ids, "Link ids are used more than once", reading)
-    record, road = layout.record, roads.directions.road
-    if len(road) == len(ids) and np.array_equal(record[road], np.arange(len(ids))):
+    if one_each:
         return ids
     part = np.arange(len(record)) - np.searchsorted(record, record) + 1
     part[np.bincount(record)[record] == 1] = 0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evacflow.arrays import Flags, Floats
-from evacflow.readers.reading import NetworkReading, counted
+from evacflow.readers.reading import NetworkReading
 from evacflow.readers.roads import osm_tags
 from evacflow.readers.roads.conventions import Conventions
 from evacflow.readers.roads.defaults import standard_class
@@ -11,9 +11,12 @@ from evacflow.readers.roads.roads import Roads
 from evacflow.readers.roads.scales import typical
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import rate_of
+from evacflow.report import counted
 
 MOST_PER_LANE = 2600
 """Vehicles per hour. No lane has been seen to carry more."""
+WIDEST = 8
+"""How many lanes a link that gives none may have."""
 LEAST_PER_LINK = 30
 _MOST_LANES = 1000
 
@@ -38,16 +41,18 @@ def lanes_and_capacity(
     roads.report_defaults("lanes", assumed, reading)
     roads.report_defaults("capacity", missing, reading)
     given = capacity * lanes if per_lane else capacity
-    return lanes, np.round(np.where(missing, roads.default("capacity") * lanes, given), 9)
+    return lanes, np.where(missing, roads.default("capacity") * lanes, given)
 
 
 def hourly(fields: Fields, field: str, reading: NetworkReading, *, unlimited: bool = False) -> Floats:
     """A column of capacities in vehicles per hour."""
     hours = reading.options.capacity_hours or rate_of(fields.header(field)).hours or 1
     if hours != 1 and field in fields:
-        message = f"Column {fields.title(field)} counts the vehicles of {hours * 60:g} minutes, and was scaled to an hour."
+        period = f"{hours:g} hours" if hours > 1 else f"{hours * 3600:g} s"
+        message = f"Column {fields.title(field)} counts the vehicles in {period}, and was scaled to one hour."
         reading.note("units", message, option="capacity_hours")
-    return fields.numbers(field, unlimited=unlimited) / hours
+    values = fields.numbers(field, unlimited=unlimited)
+    return values if hours == 1 else (values / hours).round(6)
 
 
 def _given_lanes(roads: Roads, conventions: Conventions, reading: NetworkReading) -> Floats:
@@ -99,7 +104,7 @@ def _per_lane(
         "linkcapacity",
     ):
         return tell(False, "")
-    wide = (lanes >= 2) & (capacity <= MOST_PER_LANE * lanes)
+    wide = (lanes != 1) & (capacity <= MOST_PER_LANE * np.nan_to_num(lanes, nan=WIDEST))
     too_many = int(np.sum(wide & (capacity > MOST_PER_LANE)))
     if too_many > 0.1 * wide.sum():
         message = (
@@ -129,12 +134,10 @@ def _not_hourly(roads: Roads, capacity: Floats, lanes: Floats, reading: NetworkR
     if reading.options.capacity_hours:
         return False
     real = ~connectors(roads)
-    per_lane = typical(capacity[real], np.where(np.isnan(lanes), roads.default("lanes"), lanes)[real])
+    per_lane = typical(capacity[real], np.nan_to_num(lanes, nan=WIDEST)[real])
     if per_lane > MOST_PER_LANE or typical(capacity[real]) < LEAST_PER_LINK:
-        message = (
-            f"A typical capacity is {per_lane:,.6g} a lane, which cannot be for one hour. The defaults were"
-        )
-        reading.warn("implausible", f"{message} used instead.", option="capacity_hours")
+        message = f"A typical capacity is {typical(capacity[real]):,.6g}, which cannot be for one hour."
+        reading.warn("implausible", f"{message} The defaults were used instead.", option="capacity_hours")
         return True
     return False
 

@@ -46,7 +46,7 @@ def located(points: Floats, declared: str | None, name: str, reading: AnyReading
     if degrees and in_range(points):
         reading.note("units", "Coordinates are longitude and latitude.", option="crs")
         return points, True
-    if degrees and in_range(points[:, ::-1]):
+    if in_range(points[:, ::-1]) and _like_degrees(points):
         reading.warn(
             "units", "Latitude and longitude were the wrong way round, and were swapped.", option="crs"
         )
@@ -90,4 +90,4 @@ def projected_back(points: Floats, crs: str, *, trust: bool) -> Floats:
     moved = np.where(np.isnan(points), np.nan, np.column_stack([x, y]))
     if not in_range(moved):
         raise ValueError(f"some coordinates lie outside {quoted(crs)}")
-    return np.round(moved, 7)
+    return np.asarray(moved.round(7), np.float64)

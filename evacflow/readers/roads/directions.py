@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from evacflow.arrays import Flags, Indices, Ints
-from evacflow.readers.reading import NetworkReading, counted, quoted
+from evacflow.readers.reading import NetworkReading, quoted
 from evacflow.readers.roads import osm_tags
 from evacflow.readers.roads.conventions import Conventions
 from evacflow.readers.roads.layout import Layout
 from evacflow.readers.roads.selection import is_osm
 from evacflow.readers.tables.cells import Cell, word_of
 from evacflow.readers.tables.fields import NO, YES, Fields
+from evacflow.report import counted
 
 UNSAID, ALONG, AGAINST, BOTH, BY_TURNS, CLOSED = range(6)
 
@@ -41,6 +42,9 @@ def directions(
 ) -> Directions:
     """The links of the roads, with a road's two directions next to each other."""
     way = stated_ways(fields, reading)[layout.record]
+    if conventions.directed and not way.any() and not reading.options.two_way and not is_osm(fields):
+        no = np.zeros(len(way), np.bool_)
+        return Directions(np.arange(len(way)), no, no, no)
     opposed = _has_opposite(layout.tail, layout.head, len(layout.elements))
     way[way == UNSAID] = _assumed(way == UNSAID, opposed, is_osm(fields), conventions, reading)
     two_way = (way == BOTH) | (way == BY_TURNS)
@@ -48,7 +52,7 @@ def directions(
     # Parallel streets can oppose each other by chance, but not nearly all of them.
     if conventions.directed:
         listed = two_way & (opposed | (reading.options.two_way is not True))
-    elif listed.sum() < 0.9 * two_way.sum() or not _same_both_ways(layout, listed):
+    elif listed.sum() < 0.9 * two_way.sum() or ("from" not in fields and not _same_both_ways(layout, listed)):
         listed[:] = False
     message = f"{counted(listed.sum(), 'link')} of two-way roads came with each direction listed already."
     reading.note("read", message, listed.sum())
@@ -76,10 +80,8 @@ def stated_ways(fields: Fields, reading: NetworkReading) -> Ints:
         circle = [word in ("roundabout", "circular") for word in fields.words("junction")]
         motorway = [word == "motorway" for word in fields.words("class")]
         implied = (way == UNSAID) & (np.array(circle) | motorway)
-        message = (
-            f"{counted(implied.sum(), 'stretch')} of roundabout or motorway with no oneway tag: one-way."
-        )
-        reading.note("defaults", message.replace("stretchs", "stretches"), implied.sum())
+        message = f"{counted(implied.sum(), 'part')} of a roundabout or motorway with no oneway tag: one-way."
+        reading.note("defaults", message, implied.sum())
         way[implied] = ALONG
     return way
 
@@ -115,7 +117,7 @@ def _assumed(
     unsaid: Flags, opposed: Flags, osm: bool, conventions: Conventions, reading: NetworkReading
 ) -> int:
     count, chosen = int(unsaid.sum()), reading.options.two_way
-    if not count or (conventions.directed and chosen is None and not osm):
+    if not count:
         return ALONG
     share = opposed[unsaid].mean()
     both = chosen if chosen is not None else conventions.two_way or osm
@@ -137,11 +139,8 @@ def _has_opposite(tail: Indices, head: Indices, size: int) -> Flags:
     return np.isin(backward, forward)
 
 
-def _same_both_ways(layout: Layout, listed: Flags) -> bool:
+def _same_both_ways(layout: Layout, opposed: Flags) -> bool:
     """Whether most of the opposed roads share their shape, as the two halves of a loop do not."""
-    if not len(layout.shapes.points):
-        return True
-    roads = np.flatnonzero(listed)[:2000].tolist()
-    drawn = {layout.shapes.line(road).tobytes() for road in np.flatnonzero(listed).tolist()}
-    same = sum(line[::-1].tobytes() in drawn for line in map(layout.shapes.line, roads))
-    return same >= len(roads) / 2 or len(drawn) <= 0.6 * listed.sum()
+    lines = [layout.shapes.line(road) for road in np.flatnonzero(opposed).tolist()]
+    drawn = {line.tobytes() for line in lines}
+    return sum(line[::-1].tobytes() in drawn for line in lines) >= len(lines) / 2

@@ -1,5 +1,6 @@
 """Tables of elements: their ids, positions and limits."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -11,10 +12,11 @@ from evacflow.readers.roads import scales
 from evacflow.readers.roads.capacities import hourly
 from evacflow.readers.roads.coordinates import DEGREES
 from evacflow.readers.roads.lines import wkt_parts
-from evacflow.readers.tables.cells import Cell
+from evacflow.readers.tables.cells import Cell, text_of
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import ELEMENTS
 from evacflow.readers.tables.table import Table
+from evacflow.report import counted
 
 PREFIX = "element."
 """Starts the keys of the option `columns` that are meant for the table of elements."""
@@ -61,6 +63,9 @@ def named_crs(fields: Fields | None) -> str | None:
 
 
 def _point(cell: Cell) -> tuple[float, float]:
+    # Web maps copy a position as latitude, longitude.
+    if pair := re.fullmatch(r"\(?(-?\d{1,3}\.\d+)[,; ]+(-?\d{1,3}\.\d+)\)?", text_of(cell)):
+        return float(pair[2]), float(pair[1])
     parts = wkt_parts(cell)
     if parts and (len(parts) > 1 or len(parts[0]) > 1):
         raise ValueError("must be a point, not a line")
@@ -84,6 +89,9 @@ def read_elements(fields: Fields, units: Units, reading: NetworkReading) -> Elem
         capacity, back = (
             hourly(fields, key, reading, unlimited=True) for key in ("capacity", "back_capacity")
         )
+    for field, values in (("storage", storage), ("capacity", capacity)):
+        count = int(np.isnan(values).sum()) if field in fields else 0
+        reading.note("defaults", f"{counted(count, 'element')} with no {field} given: unlimited.", count)
     capacity = np.where(np.isnan(capacity), np.inf, capacity)
     centroid = np.array([word in ("centroid", "zone") for word in fields.words("type")], np.bool_)
     message = "Trips may start or end at the centroids of zones, but not pass through them."

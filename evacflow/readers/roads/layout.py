@@ -1,16 +1,16 @@
 """Where roads run: the elements, and the two that each road joins."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from evacflow.arrays import Flags, Floats, Indices, Ints
 from evacflow.network import Elements, Shapes
-from evacflow.readers.reading import AnyReading, counted, some
+from evacflow.readers.ids import look_alikes, resolved
+from evacflow.readers.reading import AnyReading, some
 from evacflow.readers.roads.lines import lengths, runs
-from evacflow.readers.tables.cells import loose_id
+from evacflow.report import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,23 +30,6 @@ class Layout:
         return cls(elements, tail, head, shapes, np.arange(len(tail)), np.ones(len(tail)))
 
 
-def resolved(ids: Iterable[str], known: Sequence[str], reading: AnyReading) -> dict[str, str]:
-    """For the ids that are not known as written, the one known id that differs only in case or zeros."""
-    exact = set(known)
-    unknown = [id for id in ids if id not in exact]
-    if not unknown or not known:
-        return {}
-    counts = Counter(map(loose_id, known))
-    by_loose = {loose_id(id): id for id in known if counts[loose_id(id)] == 1}
-    found = {id: by_loose[loose_id(id)] for id in unknown if loose_id(id) in by_loose}
-    for id, match in list(found.items())[:1]:
-        message = (
-            f"{counted(len(found), 'id')} matched apart from case or leading zeros: {id!r} is {match!r}."
-        )
-        reading.warn("read", message, len(found))
-    return found
-
-
 def by_ids(
     tails: list[str], heads: list[str], shapes: Shapes, listed: Elements | None, reading: AnyReading
 ) -> Layout:
@@ -56,15 +39,12 @@ def by_ids(
     respelt = resolved(mentioned, known, reading)
     index = dict(zip(known, range(len(known)), strict=True))
     implied = [id for id in mentioned if id not in index and id not in respelt]
-    if listed:
+    if listed is not None:
         message = (
             f"Links name {counted(len(implied), 'element')} that the list of elements lacks: {some(implied)}."
         )
         reading.warn("read", message, len(implied))
-    counts = Counter(map(loose_id, implied))
-    alike = sorted((id for id in implied if counts[loose_id(id)] > 1), key=loose_id)
-    message = f"Ids that differ only in case or leading zeros were kept apart: {some(alike, 4)}."
-    reading.warn("read", message, len(alike))
+    reading.notes.extend(look_alikes([*known, *implied]))
     index |= {id: at for at, id in enumerate(implied, len(known))}
     index |= {id: index[match] for id, match in respelt.items()}
     tail, head = (np.array([index[id] for id in ids], np.int32) for ids in (tails, heads))
@@ -73,13 +53,11 @@ def by_ids(
 
 def _extended(listed: Elements, ids: list[str]) -> Elements:
     more = Elements.of(ids)
-    columns = {key: (getattr(listed, key), getattr(more, key)) for key in Elements.__dataclass_fields__}
-    return Elements(
-        **{
-            key: first + second if isinstance(first, tuple) else np.concatenate([first, second])
-            for key, (first, second) in columns.items()
-        }
-    )
+    columns: dict[str, Any] = {}
+    for key in Elements.__dataclass_fields__:
+        first, second = getattr(listed, key), getattr(more, key)
+        columns[key] = first + second if isinstance(first, tuple) else np.concatenate([first, second])
+    return Elements(**columns)
 
 
 def by_vertices(

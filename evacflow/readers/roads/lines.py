@@ -47,7 +47,7 @@ def no_shapes(size: int) -> Shapes:
 
 
 def runs(first: Ints, sizes: Ints, turned: Flags | bool = False) -> tuple[Ints, Ints]:
-    """The offsets and the positions of runs of points, each `sizes` long from `first`, backwards if turned."""
+    """The offsets and positions of runs of points, each `sizes` long from `first`, backwards if turned."""
     offsets = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
     line = np.repeat(np.arange(len(sizes)), sizes)
     along = np.arange(offsets[-1]) - offsets[line]

@@ -10,8 +10,9 @@ import numpy as np
 from evacflow.arrays import Flags, Indices, Ints
 from evacflow.errors import InputError
 from evacflow.network import Elements, Links, Network, Shapes
-from evacflow.readers.reading import NetworkReading, counted, some
+from evacflow.readers.reading import NetworkReading, some
 from evacflow.readers.roads.lines import taken
+from evacflow.report import counted
 
 Part = TypeVar("Part", Elements, Links)
 
@@ -92,7 +93,7 @@ def with_pieces_checked(network: Network, reading: NetworkReading) -> Network:
     both_ways = Graph.of(np.concatenate(joins), np.concatenate(joins[::-1]), len(labels))
     weak = both_ways.claimed(range(len(labels)))[strong]
     sizes = np.bincount(weak)
-    joined, count = weak == sizes.argmax(), np.count_nonzero(sizes)
+    joined, count = weak == sizes.argmax(), int(np.count_nonzero(sizes))
     if count > 1:
         apart = some(compress(ids, ~joined))
         message = f"The network is in {count:,} pieces. The largest has {joined.sum():,} of {size:,} elements"

@@ -8,7 +8,7 @@ import numpy as np
 from evacflow.arrays import Floats
 from evacflow.errors import InputError
 from evacflow.network import Network, Shapes
-from evacflow.readers.reading import NetworkReading, counted, quoted
+from evacflow.readers.reading import NetworkReading, quoted
 from evacflow.readers.roads import lines
 from evacflow.readers.roads.build import build, without_unlinked
 from evacflow.readers.roads.conventions import Conventions
@@ -16,7 +16,9 @@ from evacflow.readers.roads.coordinates import in_range
 from evacflow.readers.roads.elements import named_crs, read_elements, units_of
 from evacflow.readers.roads.layout import by_ids, by_vertices, repeated
 from evacflow.readers.roads.selection import drivable
+from evacflow.readers.tables.cells import Cell
 from evacflow.readers.tables.fields import Fields
+from evacflow.report import counted
 
 Drawings = Sequence[Sequence[Floats]]
 """For each record, the points of each of its lines."""
@@ -34,18 +36,36 @@ def linked_by_ids(
     kept = drivable(roads, reading, busways=conventions.busways)
     everything, roads = len(kept) == len(roads), roads.take(kept)
     units = units_of(reading, roads, elements) or "seconds"
-    drawn = roads.mapped("geometry", lines.wkt_parts) if drawings is None else [drawings[at] for at in kept]
+    drawn = optional_lines(roads) if drawings is None else [drawings[at] for at in kept]
     shapes = lines.no_shapes(len(roads))
     if any(drawn):
         whole = (np.concatenate([np.empty((0, 2)), *parts]) for parts in drawn)
         shapes = lines.shapes_of([line if len(line) > 1 else line[:0] for line in whole])
     tails, heads = roads.ids("from"), roads.ids("to")
     _refuse_copies(roads, tails, heads)
-    listed = read_elements(elements, units, reading) if elements else None
+    listed = read_elements(elements, units, reading) if elements is not None else None
     layout = by_ids(tails, heads, shapes, listed, reading)
     conventions = replace(conventions, crs=conventions.crs or named_crs(elements))
     network = build(roads, layout, conventions, reading, units)
     return network if everything and not conventions.zones else without_unlinked(network, reading)
+
+
+def optional_lines(fields: Fields) -> Drawings:
+    """The lines of records that can do without: a spreadsheet cuts long ones short."""
+
+    def read(cell: Cell) -> list[Floats] | None:
+        try:
+            return lines.wkt_parts(cell)
+        except ValueError:
+            return None
+
+    drawn = fields.mapped("geometry", read)
+    unread = [at for at, parts in enumerate(drawn) if parts is None]
+    if unread:
+        first = fields.table.place(unread[0])
+        message = f"{counted(len(unread), 'shape')} not in well-known text, first at {first}."
+        fields.reading.warn("dropped", message, len(unread))
+    return [parts or [] for parts in drawn]
 
 
 def _refuse_copies(roads: Fields, tails: list[str], heads: list[str]) -> None:

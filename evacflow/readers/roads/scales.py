@@ -86,6 +86,9 @@ def length_unit(
         )
         return Settled(fitting[0], len(fitting) == 1)
     if said is None:
+        for unit in LENGTH.units:
+            if 1.35 < stretch(unit) < 2:
+                return Settled(unit, False)
         short = not typical(values) >= 50
         return Settled(LENGTH(("mi" if short else "ft") if imperial else ("km" if short else "m")), False)
 
@@ -154,7 +157,8 @@ def time_unit(
     if usual:
         reading.note("units", f"Times are in {expected.name}, as is usual in {usual.by}.", option="time_unit")
     elif len(paces) == 1 and fits(expected, 10, 130):
-        message = f"Times are in {expected.name}, which gives a typical speed of {paces[0] / expected.size:.0f} km/h."
+        speed = paces[0] / expected.size
+        message = f"Times are in {expected.name}, which gives a typical speed of {speed:.0f} km/h."
         reading.note("units", message, option="time_unit")
     else:
         message = f"Column {fields.title('transit')} names no unit. It was read as {expected.name}."

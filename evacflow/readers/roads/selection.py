@@ -7,12 +7,13 @@ import numpy as np
 
 from evacflow.arrays import Ints
 from evacflow.errors import InputError
-from evacflow.readers.reading import NetworkReading, counted
+from evacflow.readers.reading import NetworkReading
 from evacflow.readers.roads import osm_tags
 from evacflow.readers.roads.defaults import MINOR_SERVICE, NOT_FOR_CARS, class_key, standard_class
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import LINKS
 from evacflow.readers.tables.table import Table
+from evacflow.report import counted
 
 _CARS = {
     "all",
@@ -128,10 +129,12 @@ def _wanted(classes: set[str], osm: bool, reading: NetworkReading) -> set[str]:
         standard = standard_class(key)
         if key in exclude or key in include:
             return key not in exclude
-        if standard in exclude or (standard == "track" and standard not in include):
+        if standard in exclude or (osm and standard == "track" and standard not in include):
             return False
         # OpenStreetMap's classes are a closed list; anyone else's are their own.
-        return key not in NOT_FOR_CARS and (standard is not None or not osm)
+        if osm:
+            return key not in NOT_FOR_CARS and standard is not None
+        return key not in NOT_FOR_CARS or standard is not None
 
     return set(filter(wanted, classes))
 

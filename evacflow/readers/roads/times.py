@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from evacflow.arrays import Flags, Floats
-from evacflow.readers.reading import NetworkReading, counted, some
+from evacflow.readers.reading import NetworkReading, some
 from evacflow.readers.roads import osm_tags, scales
 from evacflow.readers.roads.conventions import Conventions, Declared
 from evacflow.readers.roads.roads import Roads
 from evacflow.readers.roads.scales import Ground, Settled
 from evacflow.readers.tables.cells import word_of
-from evacflow.readers.tables.fields import Figures
+from evacflow.readers.tables.fields import Fields, Figures
 from evacflow.readers.units import LENGTH, SPEED
+from evacflow.report import counted
 
 
 class Times(NamedTuple):
@@ -35,10 +36,16 @@ def travel_times(roads: Roads, ground: Ground, conventions: Conventions, reading
         settled = scales.length_unit(bare, said, ground, said_speed, reading)
     metres = _scaled(length, settled.unit.size if settled else 1)
     unsure = ~np.isnan(bare) & (settled is not None and not settled.sure)
+    on_earth = ground.length if len(ground.sizes) == 1 else np.full(len(bare), np.nan)
+    if ground.drawn and np.any(misfit := needed & unsure & ~np.isnan(on_earth)):
+        message = (
+            f"Column {fields.title('length')} fits the shapes in no unit, so they were measured instead."
+        )
+        reading.warn("units", message, option="length_unit")
+        metres, unsure = np.where(misfit, np.nan, metres), unsure & ~misfit
     if settled and np.any(needed & unsure):
         message = f"Lengths name no unit. They were read as {settled.unit.name}."
         reading.warn("units", message, option="length_unit")
-    on_earth = ground.length if len(ground.sizes) == 1 else np.full(len(bare), np.nan)
     known = np.where(unsure | np.isnan(metres), on_earth, metres)
 
     seconds = _scaled(time, 1)
@@ -62,23 +69,23 @@ def _scaled(figures: Figures, bare: float) -> Floats:
 
 def _given_times(roads: Roads, reading: NetworkReading) -> Figures:
     fields = roads.fields
-    if (
-        not roads.osm
-        and len(fields) >= scales.ENOUGH_ROADS
-        and all(key in fields for key in ("length", "speed"))
-    ):
-        time, length = fields.numbers("transit", unlimited=True), fields.numbers("length")
-        if np.any(time > 0) and _inverted(time, length, fields.numbers("speed")):
-            message = f"Column {fields.title('transit')} holds speed over length, which is no time. It was not used."
-            reading.warn("implausible", message)
-            return Figures(*np.full((2, len(roads.record)), np.nan))
+    complete = all(key in fields for key in ("transit", "length", "speed"))
+    if complete and not roads.osm and len(fields) >= scales.ENOUGH_ROADS and (fault := _no_times(fields)):
+        reading.warn("implausible", f"Column {fields.title('transit')} holds {fault}, so it was not used.")
+        return Figures(*np.full((2, len(roads.record)), np.nan))
     return roads.spread("transit")
 
 
-def _inverted(time: Floats, length: Floats, speed: Floats) -> bool:
-    usable = np.isfinite(time) & (length > 0) & (speed > 0)
-    matching = np.isclose(time[usable] * length[usable], speed[usable], rtol=0.02)
-    return bool(matching.sum() > 0.7 * len(time) and np.ptp(length[usable]) > 0)
+def _no_times(fields: Fields) -> str:
+    """What the column of times holds instead, if it is plainly something else."""
+    time, length, speed = (fields.numbers(key, unlimited=True) for key in ("transit", "length", "speed"))
+    usable = np.isfinite(time) & (length > 0) & (speed > 0) & np.isfinite(length + speed)
+    if usable.sum() < 0.7 * len(time):
+        return ""
+    if not time.any():
+        return "only zeros"
+    inverted = np.isclose(time[usable] * length[usable], speed[usable], rtol=0.02).mean() > 0.9
+    return "speed over length" if inverted and np.ptp(length[usable]) > 0 else ""
 
 
 def _measured(metres: Floats, needed: Flags, ground: Ground, roads: Roads, reading: NetworkReading) -> Floats:

@@ -51,13 +51,10 @@ def name_of(cell: Cell) -> str:
 
 def id_of(cell: Cell) -> str:
     """The cell as an id. `007` keeps its zeros; `12.0` is what a spreadsheet makes of `12`."""
+    if isinstance(cell, str) and cell.isdigit():
+        return cell
     text = name_of(cell)
     return text[:-2] if text.endswith((".0", ",0")) and text[:-2].removeprefix("-").isdigit() else text
-
-
-def loose_id(id: str) -> str:
-    """What is left of an id after a trip through a spreadsheet or a retyping."""
-    return id.lstrip("0") if id.isdigit() else id.casefold()
 
 
 def word_of(cell: Cell) -> str:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -24,14 +23,15 @@ def read_delimited(file: InputFile, reading: AnyReading) -> Table:
     text = decoded(file, reading)
     chosen = reading.options.delimiter
     delimiter = _NAMED.get(chosen, chosen) if chosen else _delimiter(text, reading)
-    lines = io.StringIO(re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text) if delimiter == " " else text)
-    rows: list[list[str]] = []
+    lines = io.StringIO("\n".join(map(str.strip, text.split("\n"))) if delimiter == " " else text)
+    rows: list[tuple[str, ...]] = []
     numbers = []
     number = 0
     try:
         for number, row in enumerate(_rows(lines, delimiter), 1):
             if "".join(row).strip():
-                rows.append(row)
+                # The garbage collector stops looking at tuples of text, but never at lists.
+                rows.append(tuple(row))
                 numbers.append(number)
             if number % 20_000 == 0:
                 reading.monitor.report(f"Reading {file.name}", lines.tell() / len(text))

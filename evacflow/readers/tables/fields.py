@@ -1,8 +1,10 @@
 """A table's columns by what they mean, read as ids, numbers and switches."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -10,12 +12,13 @@ import numpy as np
 from evacflow.arrays import Flags, Floats, Ints
 from evacflow.errors import InputError, suggestion
 from evacflow.network import LARGEST_NUMBER
-from evacflow.readers.reading import AnyReading, counted, quoted, some
+from evacflow.readers.reading import AnyReading, quoted, some
 from evacflow.readers.tables import cells
 from evacflow.readers.tables.cells import Cell
 from evacflow.readers.tables.headers import MEASURES, Header, Vocabulary, matched, words_of
 from evacflow.readers.tables.table import Table
 from evacflow.readers.units import TIME
+from evacflow.report import counted
 
 Value = TypeVar("Value")
 
@@ -24,6 +27,8 @@ NO = ("no", "n", "false", "f", "0", "off", "nein", "non", "falsch", "faux", "fal
 _PEOPLE = ("storage", "population")
 _COUNTS = (*_PEOPLE, "capacity", "back_capacity")
 _NUMERIC = (*_COUNTS, *MEASURES, "lanes", "x", "y")
+_HINTS = {"capacity": "cap", "storage": "cap", "population": "pop", "speed": "speed"}
+"""A field that has a default would otherwise go missing without a word, under a name that is not known."""
 _LONGEST_ID, _LONGEST_NAME = 190, 1000
 
 
@@ -41,6 +46,8 @@ class Fields:
     table: Table
     reading: AnyReading
     found: Mapping[str, tuple[int, Header]]
+    sought: Collection[str] = ()
+    """The fields that were looked for by their usual names."""
 
     @classmethod
     def of(cls, table: Table, vocabulary: Vocabulary, reading: AnyReading, prefix: str = "") -> "Fields":
@@ -52,9 +59,9 @@ class Fields:
             if prefix + field in reading.options.columns
         }
         for field, name in chosen.items():
-            for at, header in enumerate(table.headers):
-                if name and words_of(header) == words_of(name):
-                    found.setdefault(field, (at, _chosen_header(header, field)))
+            for at, text in enumerate(table.headers):
+                if name and words_of(text) == words_of(name):
+                    found.setdefault(field, (at, _chosen_header(text, field)))
         spoken_for = {at for at, _ in found.values()}
         for field, aliases in vocabulary.items():
             matches = [
@@ -66,7 +73,7 @@ class Fields:
             filled = [match for match in matches if table.is_filled(match[0])]
             if matches:
                 found[field] = min(filled or matches, key=lambda match: (match[1].rank, not match[1].unit))
-        return cls(table, reading, found)
+        return cls(table, reading, found, vocabulary.keys() - chosen.keys())
 
     def __len__(self) -> int:
         return len(self.table)
@@ -107,7 +114,7 @@ class Fields:
                 cause = f"no column for {field!r} among {some(filter(None, table.headers), 12)}"
                 raise InputError(table.name, f"{cause}; rename one, or set the option columns")
         if table.overflow is not None:
-            cause = f"the row has more cells than the header; put quotes round values that hold {table.delimiter!r}"
+            cause = f"more cells than the header has; put quotes round values that hold {table.delimiter!r}"
             raise InputError(table.place(table.overflow), cause)
         for field, (column, _) in self.found.items():
             for other, header in enumerate(table.headers):
@@ -116,6 +123,11 @@ class Fields:
                     raise InputError(table.name, f"two columns are called {self.title(field)}; rename one")
         used = {column for column, _ in self.found.values()}
         rest = [header for at, header in enumerate(table.headers) if header and at not in used]
+        for field, word in _HINTS.items():
+            near = [header for header in rest if word in header.casefold()]
+            if near and field in self.sought and field not in self and not prefix:
+                message = f"{table.name}: no column was taken for {field}. Should {quoted(near[0])} be?"
+                self.reading.warn("read", message, option="columns")
         meanings = ", ".join(
             field if self.title(field).casefold() == repr(field) else f"{self.title(field)} as {field}"
             for field in self.found
@@ -133,8 +145,6 @@ class Fields:
 
     def mapped(self, field: str, read: Callable[[Cell], Value]) -> list[Value]:
         """`read` of every cell, called once for each distinct one. A `ValueError` gets the cell's place."""
-        if field not in self:
-            return [read("")] * len(self)
         column = list(self.cells(field))
         known = {}
         for cell in dict.fromkeys(column):
@@ -151,6 +161,8 @@ class Fields:
             id = cells.id_of(cell)
             if len(id) > _LONGEST_ID:
                 raise ValueError(f"an id may have at most {_LONGEST_ID} characters")
+            if "E+" in id and re.fullmatch(r"\d([.,]\d+)?E\+\d\d", id):
+                raise ValueError(f"a spreadsheet has rounded this id to {id}; save the column as text")
             if required and not id:
                 raise ValueError("an id is needed here, but the cell is empty")
             return id
@@ -189,9 +201,7 @@ class Fields:
         if isinstance(column, np.ndarray):
             values = column
         else:
-            mark = self.decimal_mark(field)
-            pairs = self.mapped(field, lambda cell: _figure(cell, field, mark))
-            values, scale = np.array(pairs, np.float64).reshape(-1, 2).T
+            values, scale = self._parsed(field)
         too_large = (np.abs(values) > LARGEST_NUMBER) & ~((values == np.inf) & unlimited)
         for wrong, cause in (
             (np.isinf(values) & too_large, "must be a finite number"),
@@ -202,10 +212,28 @@ class Fields:
                 raise self.fault(field, at, f"{cause}; found {quoted(cells.text_of(column[at]))}")
         return Figures(values, scale)
 
-    def decimal_mark(self, field: str) -> str:
+    def _parsed(self, field: str) -> Figures:
+        mark, column = self._decimal_mark(field), list(self.cells(field))
+        if mark == "." and re.fullmatch(r"[-\d. ]*", " ".join(map(str, column)), re.ASCII):
+            with suppress(ValueError):
+                return Figures(np.array(column, np.float64), np.full(len(column), np.nan))
+        pairs = self.mapped(field, lambda cell: _figure(cell, field, mark))
+        return Figures(*np.array(pairs, np.float64).reshape(-1, 2).T)
+
+    @cached_property
+    def _has_other_marks(self) -> bool:
+        """Whether anything hints that a point may not be the decimal mark."""
+        written = (" ".join(map(str, self.cells(field))) for field in _NUMERIC if field in self)
+        return self.table.delimiter == ";" or any(
+            "," in text or re.search(r"\.\d+\.", text) for text in written
+        )
+
+    def _decimal_mark(self, field: str) -> str:
         """How to read the field's numbers like `1,371`: as others in the column or table show, if any do."""
         if self.reading.options.decimal:
             return self.reading.options.decimal
+        if field not in _PEOPLE and not self._has_other_marks:
+            return "."
         written = self._marked(field)
         unclear = next(filter(cells.is_ambiguous, written), None)
         if unclear is None:
@@ -250,7 +278,7 @@ def _chosen_header(header: str, field: str) -> Header:
 def _figure(cell: Cell, field: str, mark: str) -> tuple[float, float]:
     if not isinstance(cell, str):
         return cell, np.nan
-    if mark == "." and len(cell) < 30 and cell.isascii() and cell.replace(".", "", 1).isdigit():
+    if mark == "." and cell.isascii() and cell.replace(".", "", 1).isdigit():
         return float(cell), np.nan
     word = cells.word_of(cell)
     if not word or word in cells.UNLIMITED:
@@ -260,7 +288,8 @@ def _figure(cell: Cell, field: str, mark: str) -> tuple[float, float]:
         return int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3]), 1
     digits, unit_word = cells.number_and_unit(cell)
     value, unit = cells.number_of(digits, mark), measure.find(unit_word) if measure else None
-    if value is None or (unit_word and not unit):
+    hourly = field == "capacity" and "".join(words_of(unit_word)) in ("vehh", "vehhr", "vph")
+    if value is None or (unit_word and not unit and not hourly):
         hint = "; write a duration as 0:01:30 or 90 s" if measure is TIME and ":" in word else ""
         raise ValueError(f"{quoted(cells.text_of(cell))} is not a number{hint}")
     return value, unit.size if unit else np.nan

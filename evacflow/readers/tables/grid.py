@@ -3,14 +3,16 @@
 import re
 from collections.abc import Sequence
 from itertools import zip_longest
+from operator import itemgetter
 
 import numpy as np
 
 from evacflow.errors import InputError
-from evacflow.readers.reading import AnyReading, counted, quoted
+from evacflow.readers.reading import AnyReading, quoted
 from evacflow.readers.tables.cells import Cell, text_of
-from evacflow.readers.tables.headers import likeness, words_of
+from evacflow.readers.tables.headers import likeness, names_unit, words_of
 from evacflow.readers.tables.table import Table
+from evacflow.report import counted
 
 HEADER_WITHIN = 50
 """How many rows may stand above the header."""
@@ -24,7 +26,7 @@ def find_header(rows: Sequence[Sequence[Cell]], reading: AnyReading) -> tuple[fl
 
     def score(row: Sequence[Cell]) -> float:
         texts = [text for cell in row[:MOST_COLUMNS] if (text := text_of(cell))]
-        names = [text for text in texts if not re.fullmatch(r"[-+\d.,]+", text)]
+        names = [text for text in texts if not _is_number(text)]
         total = sum(1 if words_of(name) in chosen else likeness(name) for name in names)
         return total if total >= 1 or len(names) == len(texts) else 0
 
@@ -42,12 +44,19 @@ def table_of(
     """The table below the header. `rows` leaves out the empty ones, so `numbers` gives each one's place."""
     if not rows:
         return Table(name, [], [], np.empty(0, np.int64))
-    top = find_header(rows, reading)[1]
+    score, top = find_header(rows, reading)
     header = rows[top]
-    if top:
+    if not score and any(_is_number(text_of(cell)) for cell in header):
+        # With no header, the option `columns` can still name these.
+        top, header = -1, [f"column {number}" for number in range(1, len(header) + 1)]
+    if top > 0:
         title = quoted(" ".join(map(text_of, rows[0])).strip())
         reading.note("read", f"{name}: the header is in row {numbers[top]}, below {title}.")
     kept = [at for at in range(top + 1, len(rows)) if rows[at] != header and not _is_comment(rows[at])]
+    if len(kept) > 1 and top >= 0 and _is_units(rows[kept[0]], header):
+        units = [text_of(cell).strip("()[]-") for cell in rows[kept.pop(0)]]
+        pairs = zip_longest(map(text_of, header), units, fillvalue="")
+        header = [f"{name} ({unit})" if name and unit else name for name, unit in pairs]
     while kept and _is_footer(rows[kept[-1]], len(header)):
         at = kept.pop()
         text = quoted(" ".join(map(text_of, rows[at])).strip())
@@ -59,15 +68,29 @@ def table_of(
     overflow = None
     if delimiter and width > len(header):
         overflow = next((at for at, row in enumerate(body) if any(map(text_of, row[len(header) :]))), None)
-    columns = list(zip_longest(*body, fillvalue=""))
+    full = [row if len(row) == width else (*row, *[""] * (width - len(row))) for row in body]
     return Table(
         name,
         [*map(text_of, header), *[""] * (width - len(header))],
-        [*columns, *[("",) * len(body)] * (width - len(columns))],
+        [list(map(itemgetter(column), full)) for column in range(width)],
         np.array([numbers[at] for at in kept], np.int64),
         delimiter=delimiter,
         overflow=overflow,
     )
+
+
+def _is_number(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+\d.,]+", text))
+
+
+def _is_units(row: Sequence[Cell], header: Sequence[Cell]) -> bool:
+    """Whether a row holds only the units of the columns above it."""
+    texts = [text_of(cell) for cell in row]
+    if any(char.isdigit() for text in texts for char in text):
+        return False
+    if not "".join(texts).strip("-"):
+        return True
+    return any(names_unit(text_of(name), text) for name, text in zip(header, texts, strict=False))
 
 
 def _is_comment(row: Sequence[Cell]) -> bool:
@@ -80,4 +103,4 @@ def _is_footer(row: Sequence[Cell], width: int) -> bool:
         return not texts or (width > 1 and texts[0].casefold() == "total")
     if re.fullmatch(r"(?i)(grand )?(totals?|sum):?", texts[0]):
         return True
-    return width > 2 and len(texts) == 1 and bool(re.search(r"^[#*©(]|: |(\w+ ){3}", texts[0]))
+    return width > 2 and len(texts) == 1 and bool(re.search(r"^[#*©(]|: |(\w+ ){3}", texts[0][:200]))

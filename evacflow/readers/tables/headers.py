@@ -37,7 +37,8 @@ LINKS: Vocabulary = {
     "length": "length len distance dist linklength",
     "speed": "freespeed freeflowspeed ffspeed speed speedlimit maxspeed postedspeed",
     "lanes": "lanes numberoflanes numlanes nlanes nooflanes lanecount permlanes",
-    "class": "highway fclass roadclass facilitytype linktypename roadtype functionalclass class linktype type",
+    "class": "highway fclass roadclass facilitytype linktypename roadtype functionalclass class"
+    " linktype type",
     "oneway": "oneway isoneway direction dir",
     "directed": "directed",
     "two_way": "twoway bidirectional bothways",
@@ -71,6 +72,7 @@ PLACES: Vocabulary = {
     " maxoccupancy spaces places beds cap people persons",
     "population": "population pop people persons residents evacuees demand inhabitants",
     **_POSITION,
+    "geometry": _POSITION["geometry"] + " coordinates coords latlon latlong latlng",
 }
 GMNS_CONFIG: Vocabulary = {"name": "datasetname", "length": "longlength", "speed": "speed", "crs": "crs epsg"}
 GMNS_SHAPES: Vocabulary = {"id": "geometryid linkgeometryid", "geometry": _POSITION["geometry"]}
@@ -82,20 +84,11 @@ _UNITS_AS_NAMES = {
 MEASURES: Mapping[str, Measure] = {"transit": TIME, "length": LENGTH, "speed": SPEED}
 
 _RATE = re.compile(
-    r"(?:veh|vehicles?|pc|pcu|pce|cars?|v)?(?:per|p)?(?P<before>lane|ln)?(?:per|p)?"
-    r"(?P<period>hour|hr|h|minute|min|second|sec|s|daily|day|d|step)?(?:per|p)?(?P<after>lane|ln|l)?"
+    r"(?:veh|vehs|vehicles?|pc|pcu|pce|cars?|people|persons|v)?(?:per|p)?(?P<before>lane|ln)?(?:per|p)?"
+    r"(?:(?P<count>[1-9]\d{0,2})?(?P<period>hours?|hrs?|h|minutes?|mins?|seconds?|secs?|s|daily|day|d|step))?"
+    r"(?:per|p)?(?P<after>lane|ln|l)?"
 )
-_HOURS = {
-    "hou": 1,
-    "hr": 1,
-    "h": 1,
-    "min": 1 / 60,
-    "sec": 1 / 3600,
-    "s": 1 / 3600,
-    "dai": 24,
-    "day": 24,
-    "d": 24,
-}
+_HOURS = {"h": 1, "m": 1 / 60, "s": 1 / 3600, "d": 24}
 
 
 class Header(NamedTuple):
@@ -114,11 +107,13 @@ class Rate(NamedTuple):
 
 
 def rate_of(header: Header) -> Rate:
-    """The meaning of a header such as `capacity (veh/h/lane)`."""
-    found = _RATE.fullmatch(header.unit.replace(" ", ""))
+    """The meaning of a header such as `capacity (veh/h/lane)`. Words before the unit are passed over."""
+    words = header.unit.split()
+    found = next(filter(None, (_RATE.fullmatch("".join(words[at:])) for at in range(len(words)))), None)
     per_lane = "lane" in header.alias + header.unit or bool(found and (found["before"] or found["after"]))
-    period = found["period"] if found else next(iter(re.findall("da(?:y|ily)", header.unit)), None)
-    return Rate(_HOURS.get((period or "")[:3]), per_lane)
+    if not found or found["period"] in (None, "step"):
+        return Rate(None, per_lane)
+    return Rate(int(found["count"] or 1) * _HOURS[found["period"][0]], per_lane)
 
 
 def words_of(header: str) -> list[str]:
@@ -148,7 +143,7 @@ def _splits(header: str, field: str) -> Iterator[tuple[str, str]]:
     for cut in range(1, len(words)):
         unit = " ".join(words[cut:]).removeprefix("in ")
         if _is_unit(unit, field):
-            yield "".join(words[:cut]), f"{unit} {remark}".strip()
+            yield "".join(words[:cut]), unit if field in MEASURES else f"{unit} {remark}".strip()
 
 
 def _is_unit(text: str, field: str) -> bool:
@@ -157,6 +152,19 @@ def _is_unit(text: str, field: str) -> bool:
     if field in ("capacity", "back_capacity"):
         return bool(_RATE.fullmatch(text.replace(" ", "")))
     return text in ("people", "persons", "total", "deg", "degrees", "wgs84", "dd")
+
+
+def names_unit(header: str, text: str) -> bool:
+    """Whether `text` is a unit for the column with this header."""
+    unit = " ".join(words_of(text))
+    fields = (
+        field for field, aliases in (*LINKS.items(), *PLACES.items()) if matched(header, field, aliases)
+    )
+    return any(
+        field in (*MEASURES, "capacity", "storage", "population", "x", "y")
+        and (text.startswith(("(", "[", "°")) or (bool(unit) and _is_unit(unit, field)))
+        for field in fields
+    )
 
 
 @lru_cache(maxsize=4096)

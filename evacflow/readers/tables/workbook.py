@@ -1,25 +1,39 @@
 """The sheets of an XLSX workbook."""
 
 import io
+import math
 import re
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from evacflow.errors import InputError
 from evacflow.readers.files import Gatherer, InputFile
-from evacflow.readers.reading import AnyReading
+from evacflow.readers.reading import AnyReading, some
 from evacflow.readers.tables.cells import cell_of
 from evacflow.readers.tables.grid import table_of
 from evacflow.readers.tables.table import Table
+from evacflow.report import counted
 
 MOST_SHEET_CELLS = 2 * 10**7
 """A sheet is held as a full rectangle, so one stray cell in a far corner could take all memory."""
 
+_FAILED = re.compile(rb'<c r="([A-Z]+\d+)"[^<>]* t="e"')
+# Cells that are only formatted close themselves, and take no room.
+_CELL = re.compile(rb"""<(?:\w+:)?c(?=[\s>])(?:[^<>]*?\sr\s*=\s*["']([A-Za-z]+)(\d+))?+[^<>]*+(?<!/)>""")
+_ROW = re.compile(rb"""<(?:\w+:)?row\b(?:[^<>]*?\sr\s*=\s*["'](\d+))?""")
+_SHARED = re.compile(rb"""\st=["']s["'][^<>]{0,200}>\s*<(?:\w+:)?v>(\d{1,9})""")
+
 
 def read_workbook(file: InputFile, reading: AnyReading) -> dict[str, Table]:
     """The table on each visible sheet, by the sheet's name."""
-    for part in Gatherer(reading.most_bytes).members(file):
-        _refuse_costly(file, part.data)
+    parts = [part.data for part in Gatherer(reading.most_bytes).members(file)]
+    if any(b"<!ENTITY" in part for part in parts):
+        raise InputError(file.name, "XML entities are not allowed")
+    sheets = [part for part in parts if b"sheetData" in part]
+    _refuse_costly(file, sheets, parts, reading.most_bytes)
+    failed = [cell.decode() for sheet in sheets for cell in _FAILED.findall(sheet)]
+    message = f"{file.name}: {counted(len(failed), 'cell')} with a failed formula, read as empty"
+    reading.warn("read", f"{message}: {some(failed)}.", len(failed))
     tables = {}
     for name, cells in _sheets(file, reading).items():
         rows = {
@@ -44,21 +58,29 @@ def _sheets(file: InputFile, reading: AnyReading) -> dict[str, list[list[object]
     return sheets
 
 
-def _refuse_costly(file: InputFile, part: bytes) -> None:
-    if b"<!ENTITY" in part:
-        raise InputError(file.name, "XML entities are not allowed")
-    if b"sheetData" not in part:
-        return
-    # Cells that are only formatted close themselves, and take no room.
-    letters = set(re.findall(rb"""\sr\s*=\s*["']([A-Za-z]+)\d+["'][^<>]*(?<!/)>""", part))
-    digits = set(
-        re.findall(rb"""\sr\s*=\s*["'][A-Za-z]*(\d+)["'][^<>]*(?<!/)>(?=\s*<(?!c [^<>]*/>))""", part)
-    )
-    width = max((_column_number(name[:8].upper()) for name in letters), default=1)
-    height = max((int(number[:12]) for number in digits), default=1)
-    if width * height > MOST_SHEET_CELLS:
+def _refuse_costly(file: InputFile, sheets: list[bytes], parts: list[bytes], most_bytes: int) -> None:
+    spans = [_span(sheet) for sheet in sheets]
+    if sum(height * width for height, width in spans) > MOST_SHEET_CELLS:
+        height, width = max(spans, key=math.prod)
         cause = f"a sheet spans {height:,} rows and {width:,} columns; clear stray cells, or save it as CSV"
         raise InputError(file.name, cause)
+    # A text is stored once, and copied into every cell that has it.
+    texts = (re.split(rb"<(?:\w+:)?si\b", part)[1:] for part in parts if b"sst" in part[:1000])
+    sizes = dict(enumerate(map(len, max(texts, key=len, default=[]))))
+    if sum(sizes.get(int(at), 0) for sheet in sheets for at in _SHARED.findall(sheet)) > most_bytes:
+        raise InputError(file.name, "the workbook's text passes the size limit of an import")
+
+
+def _span(sheet: bytes) -> tuple[int, int]:
+    """A sheet's last row and column, or bounds on them where cells do not say where they are."""
+    cells = _CELL.findall(sheet)
+    height = max((int(row[:12]) for _, row in cells if row), default=0)
+    width = max((_column_number(name[:8].upper()) for name in {name for name, _ in cells}), default=0)
+    if (b"", b"") in cells:
+        rows = _ROW.split(sheet)
+        height += len(rows) // 2 + max((int(row[:12]) for row in rows[1::2] if row), default=0)
+        width += max(len(_CELL.findall(row)) for row in rows[::2])
+    return height, width
 
 
 def _column_number(letters: bytes) -> int:

@@ -1,0 +1,1 @@
+"""Benchmarks. Each module that has a `main` is run with `python -m benchmarks.<name>`."""

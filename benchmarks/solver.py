@@ -1,0 +1,204 @@
+"""The solver beside OR-Tools, and how it grows: `make bench`, or `python -m benchmarks.solver [PART...]`.
+
+Each measurement runs in a new process, one after the other, so that its peak memory is its own.
+"""
+
+import argparse
+import multiprocessing
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import psutil
+
+import evacflow
+from benchmarks.cities import PUBLIC, Maker, public, synthetic
+from evacflow.arrays import Floats
+from evacflow.result import Result
+from evacflow.scenario import Scenario
+
+Value = TypeVar("Value")
+Row = tuple[object, ...]
+
+
+class Cost(NamedTuple):
+    """The median wall time of a call, and the peak memory of its whole process."""
+
+    seconds: float
+    megabytes: int
+
+    def cells(self) -> tuple[str, int]:
+        """As a table shows them."""
+        return f"{self.seconds:.3g}", self.megabytes
+
+
+def timed(call: Callable[[], Value]) -> tuple[Cost, Value]:
+    """Run `call` five times, or fewer once that has taken ten seconds."""
+    times: list[float] = []
+    while len(times) < 5 and sum(times) < 10:
+        started = time.perf_counter()
+        value = call()
+        times.append(time.perf_counter() - started)
+    return Cost(statistics.median(times), _peak_megabytes()), value
+
+
+def _peak_megabytes() -> int:
+    """Linux's `ru_maxrss` would also count the parent's memory from before the process began."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) // 1024
+    return int(psutil.Process().memory_info().rss) // 2**20
+
+
+def apart(function: Callable[..., Value], *arguments: Any) -> Value:
+    """Call `function` in a new process."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def _solved(scenario: Scenario) -> tuple[Cost, Result]:
+    from evacflow.solver.solve import warm_up
+
+    warm_up()
+    cost, result = timed(partial(evacflow.solve, scenario))
+    evacflow.verify(scenario, result)
+    return cost, result
+
+
+def _amounts(result: Result) -> Floats:
+    return np.array([result.to_sinks, *(row.amount for row in result.storage)])
+
+
+def _ours(make: Maker) -> tuple[Cost, Floats, list[str]]:
+    cost, result = _solved(make())
+    return cost, _amounts(result), [row.element for row in result.storage]
+
+
+def _theirs(make: Maker, ranked: list[str] | None) -> tuple[Cost, Floats, Floats | None]:
+    """With `ranked` it is time-expanded, and also gives our amounts for the same steps."""
+    from benchmarks import peers
+
+    if ranked is None:
+        return (*timed(partial(peers.static, make())), None)
+    scenario = peers.in_steps(make(), ranked)
+    return (*timed(partial(peers.time_expanded, scenario)), _amounts(evacflow.solve(scenario)))
+
+
+def against_peers(folder: Path) -> Iterator[Row]:
+    """Our warm solve, timetable included, beside OR-Tools. A disagreement ends the run."""
+    yield "Case", "Peer", "Ours, s", "MB", "Peer, s", "MB", "Ratio"
+    cases = [
+        ("city-sketch", public("city-sketch", folder), True),
+        ("city-sketch-bounded", public("city-sketch-bounded", folder), True),
+        ("city-chicago", public("city-chicago", folder), False),
+        ("city-sydney", public("city-sydney", folder), False),
+        ("synthetic, 3,000 links", partial(synthetic, 3000, shelters=10), True),
+        ("synthetic, 3,000 links, 60 limits", partial(synthetic, 3000, shelters=40, bounded=True), True),
+        ("synthetic, 40,000 links", partial(synthetic, 40_000), False),
+    ]
+    for name, make, expanded in cases:
+        if make:
+            ours, amounts, ranked = apart(_ours, make)
+            theirs, their_amounts, at_steps = apart(_theirs, make, ranked if expanded else None)
+            if not np.allclose(their_amounts, amounts[:1] if at_steps is None else at_steps, 0, 1e-5):
+                sys.exit(f"{name}: OR-Tools finds other amounts")
+            peer = "time-expanded" if expanded else "static"
+            yield name, peer, *ours.cells(), *theirs.cells(), f"{theirs.seconds / ours.seconds:.3g}"
+
+
+def _whole_job(make: Maker) -> tuple[Cost, float, float]:
+    from benchmarks.storing import seconds_to_store
+
+    scenario = make()
+    cost, result = _solved(scenario)
+    verifying = timed(partial(evacflow.verify, scenario, result))[0].seconds
+    return cost, verifying, seconds_to_store(scenario, result)
+
+
+def _with_contraflow(make: Maker) -> tuple[float, float, float]:
+    cost, result = _solved(replace(make(), contraflow=True))
+    return cost.seconds, result.to_sinks / result.bound.to_sinks, result.total / result.bound.total
+
+
+def whole_jobs(folder: Path) -> Iterator[Row]:
+    """Solving beside verifying and storing, and beside the same with contraflow."""
+    yield "Case", "Solve, s", "MB", "Verify, s", "Store, s", "Contraflow, s", "× solve", "Sinks", "Total"
+    names = ["anaheim", "anaheim-quickest", "sketch", "sketch-bounded", "sketch-300-bounds"]
+    names += ["chicago", "chicago-bounded", "sydney"]
+    cases = {f"city-{name}": public(f"city-{name}", folder) for name in names}
+    for name, make in (cases | {"synthetic, 40,000 links": partial(synthetic, 40_000)}).items():
+        if make:
+            cost, *steps = apart(_whole_job, make)
+            turning, *shares = apart(_with_contraflow, make)
+            times = [f"{seconds:.2g}" for seconds in (*steps, turning, turning / cost.seconds)]
+            yield name, *cost.cells(), *times, *(f"{share:.1%}" for share in shares)
+
+
+def growth(_: Path) -> Iterator[Row]:
+    """Ten times the links, the horizon and the number of finite limits, on synthetic cities."""
+    yield "Ten times the", "From", "s", "MB", "Then, s", "MB", "× time"
+    steps: list[tuple[str, str, Callable[[int], Maker]]] = [
+        ("links", "10,000, all storing", lambda k: partial(synthetic, 10_000 * k)),
+        ("horizon", "3 h, 40,000 links", lambda k: partial(synthetic, 40_000, 10_800 * k)),
+        ("limits", "60, 3,000 links", lambda k: partial(synthetic, 3000, shelters=40 * k, bounded=True)),
+    ]
+    for what, start, make in steps:
+        small, large = (apart(_ours, make(factor))[0] for factor in (1, 10))
+        yield what, start, *small.cells(), *large.cells(), f"{large.seconds / small.seconds:.1f}"
+
+
+def start_up(_: Path) -> Iterator[Row]:
+    """Whole processes."""
+    yield "Command", "s"
+    command, examples = Path(sys.executable).with_name("evacflow"), Path(__file__).parents[1] / "examples"
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"PYTHONPYCACHEPREFIX": cache, "PYTHONDONTWRITEBYTECODE": ""}
+        for arguments in (["--help"], ["solve", "harbour.json"], ["solve", "paths.json"]):
+            run = partial(subprocess.check_output, [command, *arguments], cwd=examples, env=environment)
+            run()
+            yield f"evacflow {' '.join(arguments)}", f"{timed(run)[0].seconds:.2f}"
+
+
+PARTS = {"peers": against_peers, "jobs": whole_jobs, "growth": growth, "start": start_up}
+
+
+def _hardware() -> str:
+    details = Path("/proc/cpuinfo")
+    lines = details.read_text().splitlines() if details.exists() else []
+    chip = next((line.split(": ")[1] for line in lines if line.startswith("model name")), platform.machine())
+    machine = f"{chip}, {os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GB"
+    software = f"Python {platform.python_version()}, Numba {version('numba')}, OR-Tools {version('ortools')}"
+    return f"{machine}; {software}"
+
+
+def main() -> None:
+    """Print each part as a Markdown table."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default all")
+    parser.add_argument("--cases", type=Path, default=PUBLIC, help="a folder of city-*.json scenarios")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()!r}")
+    print(_hardware())
+    for part in options.parts or PARTS:
+        print(f"\n{PARTS[part].__doc__}\n")
+        for at, row in enumerate(PARTS[part](options.cases)):
+            print(f"| {' | '.join(map(str, row))} |", flush=True)
+            if not at:
+                print("|---" * len(row) + "|")
+
+
+if __name__ == "__main__":
+    main()

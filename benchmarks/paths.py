@@ -1,4 +1,4 @@
-"""Times both methods on synthetic path systems of 50 elements and 200 paths: `python -m benchmarks.paths`."""
+"""Times both methods on synthetic path systems of 50 elements and 200 to 220 forward paths."""
 
 import argparse
 import itertools
@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import evacflow
+from evacflow.solver.paths.switching import crossings
 
 ELEMENTS, PATHS, HORIZON = 50, 200, 100
 Paths = list[list[int]]
@@ -39,23 +40,28 @@ def layered(rng: random.Random) -> Paths:
     return [[0, *itertools.chain(*chains), ELEMENTS - 1] for chains in itertools.product(*layers)]
 
 
-def tangled(rng: random.Random) -> Paths:
-    """Paths in random order that share almost no prefix. The direct one lies within every switch."""
-    inner = range(1, ELEMENTS - 1)
-    return [[0, ELEMENTS - 1]] + [
-        [0, *rng.sample(inner, rng.randint(4, 12)), ELEMENTS - 1] for _ in range(PATHS - 1)
-    ]
+def completed(rng: random.Random, order: Callable[[list[int]], list[int]]) -> Paths:
+    """Random paths, with the switched paths that they call for. These are not the routes of any graph."""
+    ends = frozenset((0, ELEMENTS - 1))
+    while True:
+        paths: list[tuple[int, ...]] = []
+        while len(paths) < PATHS:
+            paths.append((0, *order(rng.sample(range(1, ELEMENTS - 1), rng.randint(3, 7))), ELEMENTS - 1))
+            paths += [crossing.switched for crossing in crossings(tuple(paths), ends, PATHS)]
+        if len(paths) <= PATHS * 1.1:
+            return [list(path) for path in paths]
 
 
 FAMILIES: dict[str, Callable[[random.Random], Paths]] = {
     "acyclic": acyclic,
     "layered": layered,
-    "tangled": tangled,
+    "ordered": lambda rng: completed(rng, sorted),
+    "tangled": lambda rng: completed(rng, list),
 }
 
 
 def scenario(family: str, variant: str, method: str, seed: int, horizon: int = HORIZON) -> evacflow.Scenario:
-    """One synthetic scenario. `bounded` gives every shelter a finite storage; `contraflow` lists each path both ways."""
+    """One synthetic scenario. `bounded` gives every shelter a finite storage; `contraflow` lists ten paths backward too."""
     rng = random.Random(seed)
     paths = FAMILIES[family](rng)
     elements: list[dict[str, Any]] = [
@@ -66,7 +72,7 @@ def scenario(family: str, variant: str, method: str, seed: int, horizon: int = H
         for element in elements[1:-1]:
             element["storage"] = rng.randint(20, 400)
     if variant == "contraflow":
-        paths += [path[::-1] for path in paths]
+        paths += [path[::-1] for path in rng.sample(paths, 10)]
     return evacflow.parse_scenario(
         {
             "network": {"units": "steps", "elements": elements, "paths": paths},
@@ -94,6 +100,7 @@ def main() -> None:
         times = []
         for seed in range(options.seeds):
             question = scenario(family, variant, method, seed, options.horizon)
+            crossings.cache_clear()
             started = time.process_time()
             result = evacflow.solve(question)
             solved = time.process_time()

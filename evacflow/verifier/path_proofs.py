@@ -65,6 +65,32 @@ def check_proofs(model: PathModel, result: Result, ranked: list[int], amounts: F
         _check_clearance(model, result, ranked)
     elif result.bound.horizon is not None:
         raise VerificationError("only a clearance time has a bound on its horizon")
+    _check_bottlenecks(model, result)
+
+
+def _check_bottlenecks(model: PathModel, result: Result) -> None:
+    """Each must carry a price in the proof of the bound that it limits, and together they make up no more than it."""
+    certificate = result.certificate
+    for limits, proof in (
+        ("to_sinks", certificate.proofs[0]),
+        ("total", certificate.too_soon or certificate.proofs[-1]),
+    ):
+        priced: set[tuple[str, str]] = set()
+        if isinstance(proof, Windows):
+            priced = {("element", model.ids[at]) for at in np.flatnonzero(proof.closes > proof.opens)}
+        elif isinstance(proof, Prices):
+            places = (("element", proof.leave_at), ("shelter", proof.stand_at))
+            priced = {
+                (kind, model.ids[at])
+                for kind, where in places
+                for at in np.unique(where // max(len(proof.slots), 1))
+            }
+        rows = [row for row in result.bottlenecks if row.limits == limits]
+        for row in rows:
+            if (row.kind, row.id) not in priced or not row.amount >= 0:
+                raise VerificationError(f"no proof makes {row.kind} {row.id!r} a bottleneck")
+        if exceeds(sum(row.amount for row in rows), getattr(result.bound, limits) + 1e-6 * len(rows)):
+            raise VerificationError(f"the bottlenecks of {limits} add up to more than its bound")
 
 
 def _check_clearance(model: PathModel, result: Result, ranked: list[int]) -> None:

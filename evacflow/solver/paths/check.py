@@ -12,7 +12,7 @@ from evacflow.solver.paths.system import System
 MOST_TICKS = 10**9
 """Past this, one tick is lost in the rounding of a linear program."""
 
-MOST_ROWS = 50_000
+MOST_ROWS = 100_000
 """The most elements × slots of time in the program of method `exact`."""
 
 MOST_CELLS = 5_000_000
@@ -63,7 +63,7 @@ def _refuse_large(system: System, ticks: int, place: str) -> None:
     size = slots.size if place == "horizon" else min(ticks, 2 * (ticks // slots.period) + 1)
     for count, what, most in (
         (len(np.unique(tree.element)), "elements", MOST_ROWS),
-        (len(tree), "prefixes", MOST_CELLS),
+        (max(len(tree), len(system.capacity)), "prefixes", MOST_CELLS),
     ):
         if count * size > most:
             shorter = (

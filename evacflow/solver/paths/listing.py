@@ -9,6 +9,8 @@ from evacflow.solver.paths.switching import Crossing, Path, crossings, whole
 MOST_PATHS = 2000
 """How many paths a system may have, with those that completion adds."""
 
+MOST_ELEMENTS, LONGEST_PATH, MOST_ENTRIES = 10_000, 500, 100_000
+
 
 class Listing(NamedTuple):
     """`backward` is empty without contraflow. `own` is what may be driven with nothing turned."""
@@ -28,12 +30,7 @@ def list_paths(instance: Instance) -> Listing:
     """The scenario's paths, or an `InputError` if they lack the switching property."""
     scenario = instance.scenario
     listed = tuple(dict.fromkeys(scenario.network.paths))
-    if len(listed) > MOST_PATHS:
-        raise InputError(
-            "network.paths",
-            f"a path system may have {MOST_PATHS:,} paths, and this one has {len(listed):,}; "
-            "leave some out, or give the network as links",
-        )
+    _refuse_large(listed, len(scenario.network.elements), "this one has")
     sources, sinks = frozenset(instance.sources.tolist()), frozenset(instance.sinks.tolist())
     forward = tuple(path for path in listed if path[0] in sources)
     backward = tuple(
@@ -48,7 +45,22 @@ def list_paths(instance: Instance) -> Listing:
     if backward:
         turned = tuple(path[::-1] for path in backward)
         added += _completion(whole(forward + turned, sinks) + added, sources | sinks)
+    _refuse_large(listed + added, len(scenario.network.elements), "with its switched paths this one has")
     return Listing(forward, backward, added, own)
+
+
+def _refuse_large(paths: tuple[Path, ...], elements: int, has: str) -> None:
+    for count, most, what in (
+        (elements, MOST_ELEMENTS, "elements"),
+        (len(paths), MOST_PATHS, "paths"),
+        (max(map(len, paths)), LONGEST_PATH, "elements on one path"),
+        (sum(map(len, paths)), MOST_ENTRIES, "elements on all paths together"),
+    ):
+        if count > most:
+            advice = "leave some out, or give the network as links"
+            raise InputError(
+                "network.paths", f"a path system may have {most:,} {what}, and {has} {count:,}; {advice}"
+            )
 
 
 def _completion(paths: tuple[Path, ...], terminals: frozenset[int]) -> tuple[Path, ...]:

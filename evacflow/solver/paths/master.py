@@ -20,8 +20,8 @@ from evacflow.solver.paths.slots import Slots
 from evacflow.solver.paths.states import States
 from evacflow.solver.paths.system import System
 
-SMALL = 15_000
-"""A program of up to this many arcs × slots takes the whole tree from the start."""
+FEW_ARCS = 4
+"""A tree that folds into no more arcs than this for each element enters whole."""
 
 ROUGH_ROUNDS = 3
 """How many rounds use the interior point method. Later ones add few prefixes, and the simplex method is quicker."""
@@ -38,7 +38,7 @@ class Master:
         self._tree = tree = system.within(ticks)
         self._states = states = States.of(tree)
         self._slots = slots = Slots.of(tree, ticks)
-        ceiling = system.ceiling(tree, ticks)
+        self._ceiling = ceiling = system.ceiling(tree, ticks)
         # The solver's tolerances are absolute, so amounts are counted in a unit that keeps them moderate.
         self._unit = unit = 2.0 ** max(0, math.ceil(math.log2(max(ceiling, 1) / 1e6)))
         self._program = program = Program(monitor)
@@ -57,7 +57,7 @@ class Master:
         self._balance = np.full((len(states.element), slots.size), -1)
         self._flows = np.full((len(states.tail), slots.size), -1)
         self._enter = np.zeros(len(tree))
-        if self._flows.size <= SMALL:
+        if len(states.tail) <= FEW_ARCS * len(np.unique(tree.element)):
             self._add_arcs(np.arange(len(states.tail)))
         self._value = np.zeros(program.columns)
 
@@ -99,7 +99,7 @@ class Master:
             self._program.bound_row(row, self._optimum.activity[row], self._optimum.activity[row])
 
     def turn_least(self) -> None:
-        """Hand over the least capacity and drive least on turned paths, and from now on turn nothing more."""
+        """Hand over the least capacity and drive least on turned paths, and from now on hand over no more."""
         tree, handed = self._tree, self._capacities.handed
         first_borrowed = tree.borrowed & ~tree.borrowed[tree.parent]
         self._enter = (first_borrowed + tree.turned.astype(np.float64)) / max(self._slots.ticks, 1)
@@ -107,12 +107,11 @@ class Master:
         self._program.set_gains(handed, -1)
         self._solve()
         self._program.bound_columns(handed, 0, np.maximum(self._value[handed], 0))
-        unused = self._flows[(self._enter[self._states.node] > 0) & ~self._flow().any(axis=1)]
-        self._program.bound_columns(unused[unused >= 0], 0, 0)
 
     def plan(self) -> Plan:
-        """Of the plans that are left on the prefixes so far, one in which people move early and take few steps."""
-        slots = self._slots
+        """Of the plans that are left on the arcs in use, one in which people move early and take few steps."""
+        slots, unused = self._slots, self._flows[~self._flow().any(axis=1)]
+        self._program.bound_columns(unused[unused >= 0], 0, 0)
         self._charge(1 + np.arange(slots.size) / max(slots.size, 1))
         self._value = self._program.solve().value
         rates = self._states.unfold(self._flow(), slots) / slots.lengths
@@ -197,4 +196,5 @@ class Master:
             (self._balance[state[~last], slot[~last] + 1], each[~last], 1),
             (self._receiving[system.rank[element[last]]], each[last], -1),
         ]
-        self._program.add_columns(np.zeros(len(each)), entries)
+        # This bound is never reached. Without it the interior point method starts too small, and stalls.
+        self._program.add_columns(np.zeros(len(each)), entries, upper=2 * self._ceiling / self._unit + 1)

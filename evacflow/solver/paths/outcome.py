@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from evacflow.arrays import Floats
 from evacflow.certificate import Certificate, Prices, Windows
 from evacflow.result import Bottleneck, Result
 from evacflow.solver.assemble import Solution, assemble
@@ -79,13 +78,18 @@ def _bottlenecks(
     capacity = system.capacity + np.bincount(system.handovers.taker, plan.handed, size)
     ids = system.instance.scenario.network.elements.id
 
-    def shares(kind: Literal["element", "shelter"], price: Floats, most: Floats) -> list[Bottleneck]:
-        priced = np.flatnonzero((price > 1e-9) & (most > 0))
-        people = system.instance.people(price[priced] * most[priced]).round(6).tolist()
-        return [Bottleneck(kind, ids[at], limits, share) for at, share in zip(priced, people, strict=True)]
-
-    found = shares("element", leaving, capacity) + shares("shelter", standing, system.room)
-    return tuple(sorted(found, key=lambda bottleneck: -bottleneck.amount))
+    prices, most = np.stack([leaving, standing]), np.stack([capacity, system.room])
+    kinds, priced = np.nonzero((prices > 1e-9) & (most > 0))
+    shares = prices[kinds, priced] * most[kinds, priced]
+    # Having to place everyone can count against a bound. The other terms then add up to more, and are scaled.
+    if not meets(limit.amount, shares.sum()):
+        shares *= limit.amount / shares.sum()
+    people = system.instance.people(shares).round(6)
+    return tuple(
+        Bottleneck("shelter" if kinds[at] else "element", ids[priced[at]], limits, float(people[at]))
+        for at in np.argsort(-people, kind="stable")
+        if people[at] > 0
+    )
 
 
 def _warnings(system: System, result: Result) -> list[str]:

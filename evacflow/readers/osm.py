@@ -13,6 +13,7 @@ from evacflow.arrays import Floats, Ints
 from evacflow.errors import InputError
 from evacflow.network import Network, Shapes
 from evacflow.readers.files import InputFile, is_pbf
+from evacflow.readers.pbf_blocks import check_texts
 from evacflow.readers.reading import NetworkReading
 from evacflow.readers.roads import osm_tags
 from evacflow.readers.roads.build import build
@@ -36,6 +37,8 @@ def read_osm(file: InputFile, reading: NetworkReading) -> Network:
     """The network of an extract's drivable roads, split where they meet."""
     extract = _Extract(file, reading)
     try:
+        if is_pbf(file):
+            check_texts(file.data)
         extract.read()
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         cause = str(error).encode("ascii", "replace").decode()

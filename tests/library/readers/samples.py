@@ -2,9 +2,12 @@
 
 import io
 import json
+import tempfile
 import zipfile
+from pathlib import Path
 
 import openpyxl
+import osmium
 import pytest
 
 import evacflow
@@ -103,6 +106,14 @@ def osm(*ways, nodes=None, extra=""):
     return "\n".join(
         ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">', extra, *lines, "</osm>"]
     )
+
+
+def pbf(xml, compression="zlib"):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "m.pbf")
+        with osmium.SimpleWriter(osmium.io.File(str(path), f"pbf,pbf_compression={compression}")) as writer:
+            osmium.apply(osmium.io.Reader(osmium.io.FileBuffer(xml.encode(), "osm")), writer)
+        return path.read_bytes()
 
 
 def layer(*features, kind="LineString", **members):

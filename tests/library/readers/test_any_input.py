@@ -19,6 +19,7 @@ from tests.library.readers.samples import (
     layer,
     north,
     osm,
+    pbf,
     read,
     rows,
     workbook,
@@ -57,6 +58,7 @@ SAMPLES = {
         "geometry.csv": f'geometry_id,geometry\ng,"{LINE}"\n',
     },
     "osm": {"m.osm": osm(([1, 2, 3], TAGS), ([2, 4, 5, 2], {"junction": "roundabout"}))},
+    "pbf": {"m.pbf": pbf(osm(([1, 2, 3], TAGS)), "none")},
     "graphml": {
         "g.graphml": graphml(
             {1: north(0), 2: north(900)},
@@ -152,7 +154,9 @@ OPTIONS += [{"format": format} for format in ("tntp", "osm", "graphml", "gmns", 
 def damaged(content, dice):
     if isinstance(content, bytes):
         at = dice.randrange(len(content))
-        return content[:at] + dice.randbytes(dice.randrange(3)) + content[at + dice.randrange(3) :]
+        return (
+            content[:at] + dice.choice([b"", b"\0", dice.randbytes(1), dice.randbytes(1)]) + content[at + 1 :]
+        )
     parts = re.findall(r"[\w.]+|\W", content) or [""]
     words = [at for at, part in enumerate(parts) if part[:1].isalnum()] or [0]
     at, kind = dice.choice(words), dice.random()

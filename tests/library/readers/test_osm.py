@@ -6,7 +6,7 @@ import gzip
 import osmium
 import pytest
 
-from tests.library.readers.samples import north, noted, osm, pairs, read, refusal, rows, warned
+from tests.library.readers.samples import north, noted, osm, pairs, pbf, read, refusal, rows, warned
 
 BOTH, ALONG, AGAINST = [("1", "2"), ("2", "1")], [("1", "2")], [("2", "1")]
 
@@ -16,14 +16,12 @@ def road(**tags):
     return read({"m.osm": osm(([1, 2], {key.replace("__", ":"): value for key, value in tags.items()}))})
 
 
-def test_the_four_forms_give_the_same_network(tmp_path):
+def test_the_four_forms_give_the_same_network():
     xml = osm(([1, 2, 3, 4], {"name": "Rue de l'Église"}), ([3, 5], {"oneway": "yes"})).encode()
-    with osmium.SimpleWriter(tmp_path / "m.pbf") as writer:
-        osmium.apply(osmium.io.Reader(osmium.io.FileBuffer(xml, "osm")), writer)
     forms = {
         "m.osm.gz": gzip.compress(xml),
         "m.osm.bz2": bz2.compress(xml),
-        "m.osm.pbf": (tmp_path / "m.pbf").read_bytes(),
+        "m.osm.pbf": pbf(xml.decode()),
     }
     network = read({"m.osm": xml})
     assert pairs(network) == [("1", "3"), ("3", "1"), ("3", "4"), ("4", "3"), ("3", "5")]
@@ -35,6 +33,12 @@ def test_the_four_forms_give_the_same_network(tmp_path):
         other = read({name: data})
         assert (rows(other), other.name) == (rows(network), "m")
         assert "cut short" in refusal({name: data[:-20]})
+
+
+def test_a_nul_in_a_tag_is_refused_before_osmium_can_crash_on_it():
+    assert "NUL in a tag" in refusal(
+        {"m.pbf": pbf(osm(([1, 2], {})), "none").replace(b"primary", b"pri\0ary")}
+    )
 
 
 def test_the_size_limit_counts_what_a_pbf_unpacks_to(tmp_path):

@@ -78,7 +78,9 @@ def _statements(table: type[Job] | type[Import]) -> _Statements:
         oldest = select(table.id).filter_by(status="queued", **{column: bindparam("which")})
         oldest = oldest.order_by(table.id).limit(1).with_for_update(skip_locked=True).correlate(None)
         taken = update(table).filter_by(id=oldest.scalar_subquery(), status="queued")
-        given = {name: bindparam(f"new_{name}") for name in ("lease", "lease_until", "worker", "started_at")}
+        given: dict[str, Any] = {
+            name: bindparam(f"new_{name}") for name in ("lease", "lease_until", "worker", "started_at")
+        }
         taken = taken.values(
             status="running", attempts=table.attempts + 1, stage="Starting", fraction=0, **given
         )

@@ -109,7 +109,7 @@ def test_from_the_example_to_its_result(page):
 def test_upload_pick_on_the_map_solve_and_compare(page):
     page.goto("/networks")
     dropped = page.evaluate_handle(
-        "(text) => { const d = new DataTransfer(); d.items.add(new File([text], 'grid.geojson')); return d; }",
+        "(text) => { const d = new DataTransfer(); d.items.add(new File([text], 'a.geojson')); return d; }",
         street_grid(),
     )
     page.dispatch_event("[data-drop]", "drop", {"dataTransfer": dropped})

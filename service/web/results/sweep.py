@@ -34,12 +34,13 @@ class Loss(NamedTuple):
     setting: str
     lost_to_sinks: float
     lost_total: float
-    delay: float | None
+    delay: float
+    failure: str | None
 
     @property
-    def harm(self) -> tuple[float, float, float]:
-        """The ranking: by delay, then by who no longer gets away, then by who no longer reaches safety."""
-        return self.delay or 0, self.lost_total, self.lost_to_sinks
+    def harm(self) -> tuple[float, ...]:
+        """The order: no plan at all, the delay, who no longer gets away, who no longer reaches safety."""
+        return self.failure is not None, self.delay, self.lost_total, self.lost_to_sinks
 
 
 class Sweep:
@@ -95,17 +96,20 @@ class Sweep:
         return line_chart(series, across, up), max(0, len(lines) - MOST_LINES)
 
     def losses(self) -> list[Loss]:
-        """The losses whose harm is known, worst first."""
+        """The losses, worst first. Those with no plan at all lead, since they may leave people stranded."""
         found = [
             Loss(
                 row["job"],
                 self._written(key, row[key]),
                 self._setting(row, ()),
-                *(row[each] for each in Loss._fields[3:]),
+                row["lost_to_sinks"] or 0,
+                row["lost_total"] or 0,
+                row["delay"] or 0,
+                row["error"] if row["status"] == "failed" else None,
             )
-            for row in self.done
+            for row in self.rows
             for key in LOSSES
-            if row.get(key) and row["lost_total"] is not None
+            if row.get(key) and (row["lost_total"] is not None or row["status"] == "failed")
         ]
         return sorted(found, key=lambda loss: loss.harm, reverse=True)
 

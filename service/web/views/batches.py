@@ -130,6 +130,8 @@ def _count(form: Form, data: dict[str, Any]) -> str:
         size = batches.count(workspace(), data)
     except InputError as error:
         return locate(error.problems[0])[1]
+    if size == 1 and not data["grid"] and not data["variations"]:
+        return "Nothing is varied yet."
     excess = f" A batch takes {limits.BATCH_JOBS:,}; vary less." * (size > limits.BATCH_JOBS)
     return f"This makes {counted(size, 'job')}.{excess}"
 

@@ -1,6 +1,6 @@
 """Past jobs, and the questions across their results. Every view is an address that can be shared."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from flask import Blueprint, request
@@ -12,12 +12,33 @@ from service.store.queries import JobFilter, JobQuery, NetworkQuery, ReversalQue
 from service.store.rows import Page
 from service.usecases import history, networks
 from service.usecases.workspace import Workspace
+from service.web.drawing.labels import element_names
 from service.web.forms.form import Form, sentence
 from service.web.replies import form_page
 
 pages = Blueprint("history", __name__, url_prefix="/history")
 
 Query = TypeVar("Query", bound=JobFilter)
+
+
+class Names:
+    """The names behind a page's ids. Only its first few networks are loaded for them; the rest show ids."""
+
+    MOST_NETWORKS = 3
+
+    def __init__(self, ws: Workspace, network_ids: Iterable[int]) -> None:
+        first = list(dict.fromkeys(network_ids))[: self.MOST_NETWORKS]
+        self._loaded = {id: networks.load(ws, id) for id in first}
+
+    def element(self, network_id: int, id: str) -> str:
+        """An element's name, or nothing."""
+        network = self._loaded.get(network_id)
+        return element_names(network)[network.elements.index[id]] if network else ""
+
+    def link(self, network_id: int, id: str) -> str:
+        """A link's street, or nothing."""
+        network = self._loaded.get(network_id)
+        return network.links.name[network.links.index[id]] if network else ""
 
 
 @pages.get("")
@@ -63,7 +84,15 @@ def _answer(
         )
     stored = {row.id: row for row in networks.find(ws, NetworkQuery(per_page=1000)).items}
     choices = [(row.id, f"{row.name} ({row.id})") for row in stored.values()]
-    if found and name != "jobs":
-        stored |= {id: networks.get(ws, id) for id in {row.network for row in found.items} - stored.keys()}
-    context = {"query": query, "found": found, "networks": stored, "network_choices": choices}
-    return form_page(f"history/{name}.html", form, route=name.replace("reversal_", "reversals/"), **context)
+    shown = [row.network for row in found.items] if found and name != "jobs" else []
+    stored |= {id: networks.get(ws, id) for id in set(shown) - stored.keys()}
+    return form_page(
+        f"history/{name}.html",
+        form,
+        route=name.replace("reversal_", "reversals/"),
+        query=query,
+        found=found,
+        networks=stored,
+        network_choices=choices,
+        names=Names(ws, shown),
+    )

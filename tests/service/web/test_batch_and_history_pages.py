@@ -38,6 +38,16 @@ def test_a_batch_of_clearance_times(visitor):
     assert "Clearance time, by population" in visitor.open("/batches/1").text
 
 
+def test_a_loss_that_strands_people_is_ranked_first(visitor, harbour):
+    visitor.solved(harbour | {"objective": "quickest", "contraflow": False})
+    visitor.send(visitor.open("/batches/new?job=1"), "/batches", links="track\nquay-up")
+    visitor.work()
+    worst, next_worst = visitor.open("/batches/1").rows[1:3]
+    assert "quay-up" in worst[0]
+    assert worst[1].startswith("No plan")
+    assert " min" in next_worst[1]
+
+
 def test_listed_variations_are_compared_as_bars(visitor, form):
     visitor.send(form, "/batches", variations='[{"name": "Dry"}, {"name": "Flooded", "closed": ["quay-up"]}]')
     visitor.work()
@@ -76,7 +86,8 @@ def test_history_answers_from_its_address(visitor, client, harbour):
     page = visitor.open("/history?problem=MDF&min_to_sinks=1")
     assert [row[1].split()[0] for row in page.rows[1:]] == ["Plain"]
     assert client.get(next(link for link in page.links if "format=csv" in link)).text.count("\n") == 2
-    assert [row[4] for row in visitor.open("/history/storage?element=school").rows[1:]] == ["800", "800"]
+    held = [client.get(f"/api/v1/jobs/{id}/result").json["storage"][0]["amount"] for id in (2, 1)]
+    assert [float(row[4]) for row in visitor.open("/history/storage?element=school").rows[1:]] == held
     assert [row[3] for row in visitor.open("/history/reversals?link=hill-down").rows[1:]] == ["900"]
     assert visitor.open("/history/reversals/summary?link=hill-down").rows[1][2] == "1 of 1"
     assert "/history?per_page=1&page=2" in visitor.open("/history?per_page=1").links

@@ -128,7 +128,12 @@ export function areaTool(view, marks, tool, say) {
   byId("area-add").addEventListener("click", accept);
   byId("area-cancel").addEventListener("click", close);
   for (const radio of marks.form.elements.tool) radio.addEventListener("change", close);
-  dialog.addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches("input") && accept());
+  dialog.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches("input")) return;
+    // The focus moves to a button, which the same key would go on to press.
+    event.preventDefault();
+    accept();
+  });
   document.addEventListener("keydown", (event) => {
     if (event.key !== "Escape") return;
     setDrawing(false);

@@ -7,6 +7,7 @@ import numpy as np
 
 from evacflow.arrays import Floats, Indices, Ints
 from evacflow.certificate import Certificate
+from evacflow.errors import some_of
 from evacflow.result import Arrival, Bottleneck, Bound, Departure, Result, Reversal, Storage
 from evacflow.solver.instance import UNLIMITED, Instance
 from evacflow.timetable import Timetable
@@ -52,7 +53,7 @@ def assemble(instance: Instance, solution: Solution) -> Result:
         bottlenecks=solution.bottlenecks,
         timetable=solution.timetable,
         certificate=solution.certificate,
-        warnings=tuple(_warnings(instance, solution.distance)),
+        warnings=(*_warnings(instance, solution.distance), *_lane_warnings(instance, solution)),
     )
 
 
@@ -91,8 +92,7 @@ def _warnings(instance: Instance, distance: Ints) -> list[str]:
     named = instance.shelters if scenario.listed_shelters else instance.shelters[:0]
     cut_off = [repr(ids[at]) for at in named[distance[named] == UNLIMITED]]
     if cut_off:
-        more = f" and {len(cut_off) - 10} more" if len(cut_off) > 10 else ""
-        warnings.append(f"These shelters cannot be reached from any source: {', '.join(cut_off[:10])}{more}.")
+        warnings.append(f"These shelters cannot be reached from any source: {some_of(cut_off)}.")
     if scenario.objective != "maximum" and scenario.horizon is not None:
         warnings.append(f'The horizon given is not used, because the objective is "{scenario.objective}".')
     if scenario.network.units == "steps" and scenario.capacity_factor % 1:
@@ -100,3 +100,22 @@ def _warnings(instance: Instance, distance: Ints) -> list[str]:
         if np.any(scaled % 1):
             warnings.append("Capacities scaled by capacity_factor were rounded down to whole units per step.")
     return warnings
+
+
+def _lane_warnings(instance: Instance, solution: Solution) -> list[str]:
+    """The model turns capacity, but a crew turns whole lanes, which may leave too few for the other way."""
+    links, timetable = instance.scenario.network.links, solution.timetable
+    turned = [(links.index[row.link], row.lanes) for row in solution.reversals if row.lanes]
+    if not turned:
+        return []
+    at, lanes = np.array(turned).T
+    peak = np.zeros(len(links))
+    np.maximum.at(peak, timetable.link[~timetable.reversed], timetable.rate[~timetable.reversed])
+    left = instance.link_capacity[at] * np.maximum(1 - lanes / links.lanes[at], 0)
+    shared = [repr(links.id[link]) for link in at[peak[at] > left + 1e-6]]
+    if not shared:
+        return []
+    return [
+        f"The plan shares a lane between the two directions on these links: {some_of(shared)}. "
+        "Turning whole lanes there will carry fewer people than shown."
+    ]

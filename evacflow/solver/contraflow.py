@@ -15,6 +15,7 @@ from evacflow.solver.lanes import Lanes, Split, whole
 from evacflow.solver.lexicographic import Optimum
 from evacflow.solver.placement import placing_ways
 from evacflow.solver.problem import Problem
+from evacflow.solver.repeated.link_routes import better_split
 
 FEW_WAYS = 500
 """Up to this many ways, a round fixes only the contested roads. Beyond, it fixes every road in use, which
@@ -36,6 +37,8 @@ def best_reversal(problem: Problem, lanes: Lanes, bound: Optimum, ticks: int) ->
     plan = Plan(ticks, bound, used)
     if contested.any():
         plan = _settle_with_reserve(problem, lanes, bound, ticks)
+        if problem.instance.scenario.objective == "maximum" and compare(problem, plan.optimum, bound) < 0:
+            plan = _no_worse_than_repeated(problem, lanes, plan)
     elif not used.turned.any():
         return plan
     unturned = Split(capacity, np.zeros_like(capacity))
@@ -69,6 +72,15 @@ def _settle_with_reserve(problem: Problem, lanes: Lanes, bound: Optimum, ticks: 
     nothing = np.zeros(len(ways), np.int64)
     alone = _settle(problem, lanes, problem.maximise(ways.arcs, ticks, 0), ticks, nothing, shelters=0)
     return _better(problem, plan, _settle(problem, lanes, bound, ticks, _peaks(problem, alone.optimum)))
+
+
+def _no_worse_than_repeated(problem: Problem, lanes: Lanes, plan: Plan) -> Plan:
+    """Where the paper's Algorithm 2 beats `plan`, the best plan with its reversals."""
+    split = better_split(problem, lanes, plan.optimum.gains[np.append(problem.graph.safety, problem.ranked)])
+    if split is None:
+        return plan
+    optimum = problem.maximise(problem.ways.split(*split), plan.ticks)
+    return Plan(plan.ticks, optimum, _fit(problem, lanes, split, optimum)[0])
 
 
 def _settle(

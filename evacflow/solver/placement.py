@@ -3,7 +3,7 @@
 import numpy as np
 
 from evacflow.arrays import Flags, Indices
-from evacflow.errors import InputError
+from evacflow.errors import InputError, some_of
 from evacflow.monitor import Monitor
 from evacflow.solver.flow import FOREVER, Flow
 from evacflow.solver.graph import Arcs, Graph
@@ -47,5 +47,4 @@ def _refusal(instance: Instance, reached: Flags, unplaced: float) -> InputError:
 
 def _named(instance: Instance, elements: Indices) -> str:
     ids = instance.scenario.network.elements.id
-    more = f" and {len(elements) - 10} more" if len(elements) > 10 else ""
-    return ", ".join(ids[at] for at in elements[:10]) + more
+    return some_of([ids[at] for at in elements])

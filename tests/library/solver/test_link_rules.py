@@ -110,6 +110,16 @@ def test_a_reversal_says_how_many_lanes():
     links = {"s-a": (4000, 10), "a-t": (1800, 10), "t-a": (5400, 10, {"lanes": 3})}
     result = solved(scenario_of(links, "seconds", shelters=[], horizon=600, contraflow=True))
     assert result.reversals == (("t-a", "t", "a", 2200, 3200, 2),)
+    assert not result.warnings
+
+
+@pytest.mark.parametrize(("lanes", "warned"), [(1, True), (2, False)])
+def test_a_lane_that_both_directions_need_is_warned_of(lanes, warned):
+    # b is reached through a early on, and a through b once the slow way to b has come into use.
+    links = {"s-a": (1, 1), "a-b": (2, 1, {"lanes": lanes}), "s-b": (1, 5), "b-t": (1, 9), "a-u": (2, 1)}
+    result = solved(scenario_of(links, shelters=["u"], horizon=20, contraflow=True))
+    assert [(row.link, row.capacity, row.lanes) for row in result.reversals] == [("a-b", 1, 1)]
+    assert any("shares a lane" in warning and "'a-b'" in warning for warning in result.warnings) == warned
 
 
 def test_a_static_plan_takes_the_short_route_and_turns_only_what_it_must():

@@ -61,7 +61,7 @@ FAMILIES: dict[str, Callable[[random.Random], Paths]] = {
 
 
 def scenario(family: str, variant: str, method: str, seed: int, horizon: int = HORIZON) -> evacflow.Scenario:
-    """One synthetic scenario. `bounded` gives every shelter a finite storage; `contraflow` lists ten paths backward too."""
+    """A synthetic scenario. `bounded` limits each shelter; `contraflow` lists ten paths backward too."""
     rng = random.Random(seed)
     paths = FAMILIES[family](rng)
     elements: list[dict[str, Any]] = [

@@ -23,7 +23,7 @@ class Inequality(NamedTuple):
 
 
 def check_proofs(model: PathModel, result: Result, ranked: list[int], amounts: Floats) -> None:
-    """Check `bound`, `optimal` and the clearance time. `amounts` has the sink total and then each shelter's."""
+    """Check `bound`, `optimal` and the clearance time. `amounts` is the sink total, then each shelter's."""
     proofs, everyone = result.certificate.proofs, model.scenario.objective == "quickest"
     if not proofs or proofs[0].shelters != 0 or proofs[-1].shelters != len(ranked):
         raise VerificationError("the certificate lacks the proof for the sinks or the one for the total")
@@ -69,7 +69,7 @@ def check_proofs(model: PathModel, result: Result, ranked: list[int], amounts: F
 
 
 def _check_bottlenecks(model: PathModel, result: Result) -> None:
-    """Each must carry a price in the proof of the bound that it limits, and together they make up no more than it."""
+    """Each must have a price in the proof of the bound that it limits, and all must fit in that bound."""
     certificate = result.certificate
     for limits, proof in (
         ("to_sinks", certificate.proofs[0]),
@@ -162,7 +162,7 @@ def _under_windows(model: PathModel, proof: Windows, counted: set[int], ticks: i
 def _under_prices(
     model: PathModel, proof: Prices, worth: dict[int, float], ticks: int, *, everyone: bool
 ) -> float:
-    """The Lagrangian bound: the price of all capacity and storage, plus the most that each person can gain."""
+    """The Lagrangian bound: the price of all capacity and storage, plus the most that people can gain."""
     edges, size = np.append(proof.slots, ticks), len(proof.slots)
     if edges[0] != 0 or np.any(np.diff(edges) <= 0):
         raise VerificationError("the slots of a proof do not cover the horizon")

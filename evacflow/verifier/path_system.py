@@ -1,4 +1,4 @@
-"""The verifier's own reading of a path system: which prefixes may be driven, in what time, under what limits."""
+"""The verifier's own reading of a path system: the prefixes that may be driven, their times and limits."""
 
 import math
 from collections import defaultdict
@@ -94,7 +94,7 @@ class PathModel:
         return away
 
     def _added(self, listed: list[Path], result: Result) -> list[Path]:
-        """The result's added paths, if each is a switch of earlier ones and together they leave none missing."""
+        """The result's added paths, if each is a switch of earlier ones and they leave none missing."""
         index = self.scenario.network.elements.index
         added = [tuple(index.get(id, -1) for id in path) for path in result.added_paths]
         if added and not (self.scenario.complete or self.backward):

@@ -11,7 +11,7 @@ from evacflow.working import Term
 
 
 def check_working(scenario: Scenario, result: Result) -> None:
-    """Each route's terms must share out its departures, and each element's terms must add up to its amount."""
+    """Each route's terms must share out its departures, and each element's must add up to its amount."""
     working = result.working
     if working is None:
         raise VerificationError('a result of method "repeated" must show its working')
@@ -42,7 +42,7 @@ def check_working(scenario: Scenario, result: Result) -> None:
             raise VerificationError(
                 f"the terms of the route to {route.elements[-1]!r} do not cover its departures"
             )
-    amounts = {row.element: row.amount for row in (*result.sinks, *result.storage)}
+    amounts = dict(result.sinks) | {row.element: row.amount for row in result.storage}
     amounts |= {row.element: row.departed for row in result.sources}
     for element in amounts.keys() | summed.keys():
         if _apart(summed[element], amounts.get(element, 0)):

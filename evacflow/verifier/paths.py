@@ -30,11 +30,9 @@ def verify_paths(scenario: Scenario, result: Result) -> None:
         [sum(amounts[at] for at in model.sinks), *(amounts[at] for at in ranked)], np.float64
     )
     index = scenario.network.elements.index
+    each = dict(result.sinks) | {row.element: row.amount for row in result.storage}
     for what, stated, replayed in (
-        *(
-            (repr(row.element), row.amount, amounts[index[row.element]])
-            for row in (*result.sinks, *result.storage)
-        ),
+        *((repr(id), amount, amounts[index[id]]) for id, amount in each.items()),
         ("the sinks", result.to_sinks, by_priority[0]),
         ("the shelters", result.stored, by_priority[1:].sum()),
         ("the sinks and shelters", result.total, by_priority.sum()),

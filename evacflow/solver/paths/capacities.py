@@ -19,7 +19,7 @@ class Capacities(NamedTuple):
 def add_capacities(
     program: Program, system: System, tree: Tree, lengths: Floats, unit: float = 1
 ) -> Capacities:
-    """Equations 2.2 and 2.7 for slots of these `lengths`, with ū = u + what is handed over, counted in `unit`."""
+    """Equations 2.2 and 2.7 for slots of these `lengths`, in `unit`s, with ū = u + what is handed over."""
     left = np.zeros(len(system.capacity), np.bool_)
     left[tree.element[tree.parent[tree.parent >= 0]]] = True
     rows = program.add_rows(np.outer(np.where(left, system.capacity, np.inf), lengths) / unit)

@@ -20,7 +20,7 @@ MOST_CELLS = 5_000_000
 
 
 def check_paths(instance: Instance) -> None:
-    """Raise `InputError` unless the paths have the switching property and the answer is finite and in reach."""
+    """Raise `InputError` unless the paths switch, and the answer is finite and within the limits."""
     system = System.of(instance)
     scenario = instance.scenario
     quickest = scenario.objective == "quickest"
@@ -72,6 +72,7 @@ def _refuse_large(system: System, ticks: int, place: str) -> None:
             raise InputError(
                 place,
                 f'method "exact" on a path system takes up to {most:,} {what} × slots of time, and this has '
-                f"{count:,} × {size:,}; round the transit times to a common multiple (it is now {slots.period:,}), "
+                f"{count:,} × {size:,}; round the transit times to a common multiple "
+                f"(it is now {slots.period:,}), "
                 f"{shorter}, or give the network as links",
             )

@@ -113,7 +113,8 @@ def _refuse_stranded(system: System, sources: Ints, places: Ints, monitor: Monit
     why = "no open path leads from there to a sink or to a shelter with room"
     if len(full):
         names = ", ".join(repr(ids[at]) for at in full)
-        why = f"no sink can be reached from there, and the shelters in reach ({names}) hold {present - left:,.10g}"
+        room = f"{present - left:,.10g}"
+        why = f"no sink can be reached from there, and the shelters in reach ({names}) hold {room}"
     raise InputError(
         f"sources[{np.flatnonzero(stuck[instance.sources])[0]}].population",
         f"{left:,.10g} of the {present:,.10g} at {', '.join(repr(ids[at]) for at in np.flatnonzero(stuck))} "

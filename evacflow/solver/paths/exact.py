@@ -16,7 +16,7 @@ from evacflow.solver.paths.system import System
 def solve_exact_paths(system: System, monitor: Monitor) -> Result:
     """The lexicographic optimum. For a clearance time, it is the best among the plans that place everyone."""
     shelters, too_soon = len(system.ranked), None
-    # Falling weights nearly always give the lexicographic optimum at once, and the objectives then only prove it.
+    # Falling weights nearly always give the lexicographic optimum, which the objectives then only prove.
     falling = np.linspace(shelters + 1, 1, shelters + 1)
     if system.instance.scenario.objective == "quickest":
         ticks, master, everywhere, too_soon = clear(system, monitor)

@@ -1,8 +1,9 @@
 """Equations 2.6 to 2.9 as a time-indexed linear program over the folded tree of prefixes.
 
-A column is what takes an arc during a slot, or what stands at a state when a slot ends. Rows balance each state in
-each slot, and limit what leaves each element, what stands at each shelter and what each source sends. A large tree
-enters bit by bit: a prefix is added once it gains under the prices, and an objective is met when none does.
+A column is what takes an arc during a slot, or what stands at a state when a slot ends. Rows balance each
+state in each slot, and limit what leaves each element, stands at each shelter and is sent by each source.
+A tree that folds badly enters bit by bit: a prefix is added once it gains under the prices, and an
+objective is met when none does.
 """
 
 import math
@@ -15,7 +16,7 @@ from evacflow.monitor import Monitor
 from evacflow.solver.paths.capacities import add_capacities
 from evacflow.solver.paths.plan import Moves, Plan
 from evacflow.solver.paths.pricing import Tolls, cheapest
-from evacflow.solver.paths.program import Entries, Program
+from evacflow.solver.paths.program import Entries, Optimum, Program
 from evacflow.solver.paths.slots import Slots
 from evacflow.solver.paths.states import States
 from evacflow.solver.paths.system import System
@@ -24,14 +25,14 @@ FEW_ARCS = 4
 """A tree that folds into no more arcs than this for each element enters whole."""
 
 ROUGH_ROUNDS = 3
-"""How many rounds use the interior point method. Later ones add few prefixes, and the simplex method is quicker."""
+"""How many rounds use the interior point method. Later ones add little, and the simplex method is quicker."""
 
 PER_ROUND = 2
 """How many prefixes to each element one round adds."""
 
 
 class Master:
-    """The program for one number of ticks. Ranks number the amounts: 0 is the sinks, then come the shelters."""
+    """The program for one number of ticks. Ranks number the amounts: 0 is the sinks, then the shelters."""
 
     def __init__(self, system: System, ticks: int, monitor: Monitor) -> None:
         self._system = system
@@ -59,15 +60,16 @@ class Master:
         self._enter = np.zeros(len(tree))
         if len(states.tail) <= FEW_ARCS * len(np.unique(tree.element)):
             self._add_arcs(np.arange(len(states.tail)))
-        self._value = np.zeros(program.columns)
+        self._optimum: Optimum
+        """The latest, from `approach` on."""
 
     @property
     def amounts(self) -> Floats:
         """What each rank has."""
-        return self._value[self._amounts] * self._unit
+        return self._optimum.value[self._amounts] * self._unit
 
     def approach(self, worth: Floats) -> None:
-        """Start afresh from the optimum of Σ `worth` × amount. Steps of the simplex method from nothing take longer."""
+        """Start afresh from the optimum of Σ `worth` × amount. The simplex method alone takes longer."""
         self._program.set_gains(self._amounts, worth)
         for _ in range(ROUGH_ROUNDS):
             if self._whole or not self._add_gaining(self._program.solve_roughly().price, 1e-4):
@@ -91,7 +93,7 @@ class Master:
     def keep(self, rank: int) -> None:
         """From now on, `rank` gets what it has."""
         column = self._amounts[rank : rank + 1]
-        self._program.bound_columns(column, self._value[column])
+        self._program.bound_columns(column, self._optimum.value[column])
 
     def keep_departures(self) -> None:
         """From now on, each source sends what it does."""
@@ -106,24 +108,24 @@ class Master:
         self._charge(self._enter[self._states.node, None])
         self._program.set_gains(handed, -1)
         self._solve()
-        self._program.bound_columns(handed, 0, np.maximum(self._value[handed], 0))
+        self._program.bound_columns(handed, 0, np.maximum(self._optimum.value[handed], 0))
 
     def plan(self) -> Plan:
-        """Of the plans that are left on the arcs in use, one in which people move early and take few steps."""
+        """Of the plans left on the arcs in use, one in which people move early and take few steps."""
         slots, unused = self._slots, self._flows[~self._flow().any(axis=1)]
         self._program.bound_columns(unused[unused >= 0], 0, 0)
         self._charge(1 + np.arange(slots.size) / max(slots.size, 1))
-        self._value = self._program.solve().value
+        self._optimum = self._program.solve()
         rates = self._states.unfold(self._flow(), slots) / slots.lengths
         moves = Moves.of(np.arange(len(rates)), slots.edges, rates)
-        return Plan(self._tree, moves, self._value[self._capacities.handed] * self._unit)
+        return Plan(self._tree, moves, self._optimum.value[self._capacities.handed] * self._unit)
 
     @property
     def _whole(self) -> bool:
         return bool((self._flows >= 0).any(axis=1).all())
 
     def _flow(self) -> Floats:
-        flow = np.append(self._value, 0)[self._flows]
+        flow = np.append(self._optimum.value, 0)[self._flows]
         return np.where(flow > 1e-11, flow * self._unit, 0)
 
     def _charge(self, toll: Floats) -> None:
@@ -136,7 +138,6 @@ class Master:
         self._optimum = self._program.solve()
         while not self._whole and self._add_gaining(self._optimum.price, 1e-9):
             self._optimum = self._program.solve()
-        self._value = self._optimum.value
 
     def _tolls(self, price: Floats) -> Tolls:
         leave, stand = np.maximum(price[self._capacities.rows], 0), np.maximum(price[self._storage], 0)

@@ -29,13 +29,21 @@ def result_of(
     at_sinks = float(amount[instance.sinks].sum())
     everywhere = at_sinks + float(amount[instance.shelters].sum())
     reversals = reversals_of(system, plan)
+    warnings = []
+    if optimal and not meets(everywhere, total.amount):
+        more = float(instance.people(np.array(total.amount - everywhere)))
+        warnings.append(f"A plan that broke the order of priority could move {more:,.6g} more in all.")
+    to_sinks, total = (
+        limit._replace(amount=reached) if optimal or meets(reached, limit.amount) else limit
+        for limit, reached in ((to_sinks, at_sinks), (total, everywhere))
+    )
     solution = Solution(
         amount=amount,
         distance=system.distance,
         timetable=timetable_of(system, plan),
         certificate=certificate,
-        bound_to_sinks=at_sinks if optimal or meets(at_sinks, to_sinks.amount) else to_sinks.amount,
-        bound_total=everywhere if optimal or meets(everywhere, total.amount) else total.amount,
+        bound_to_sinks=to_sinks.amount,
+        bound_total=total.amount,
         optimal=optimal,
         bottlenecks=_bottlenecks(system, plan, to_sinks, "to_sinks")
         + _bottlenecks(system, plan, total, "total"),
@@ -43,14 +51,10 @@ def result_of(
         bound_ticks=instance.ticks if instance.scenario.objective == "quickest" else None,
     )
     result = assemble(instance, solution)
-    warnings = _warnings(system, result)
-    if optimal and not meets(everywhere, total.amount):
-        more = float(instance.people(np.array(total.amount - everywhere)))
-        warnings.append(f"A plan that broke the order of priority could move {more:,.6g} more in all.")
     ids = instance.scenario.network.elements.id
     return replace(
         result,
-        warnings=(*result.warnings, *warnings),
+        warnings=(*result.warnings, *_warnings(system, result), *warnings),
         added_paths=tuple(tuple(ids[at] for at in path) for path in system.listing.added),
         reversed_paths=tuple(
             tuple(ids[at] for at in path) for path in reversed_paths(system, plan, reversals)
@@ -81,7 +85,7 @@ def _bottlenecks(
     prices, most = np.stack([leaving, standing]), np.stack([capacity, system.room])
     kinds, priced = np.nonzero((prices > 1e-9) & (most > 0))
     shares = prices[kinds, priced] * most[kinds, priced]
-    # Having to place everyone can count against a bound. The other terms then add up to more, and are scaled.
+    # Keeping to the priority, or placing everyone, can leave a bound below the sum of these terms.
     if not meets(limit.amount, shares.sum()):
         shares *= limit.amount / shares.sum()
     people = system.instance.people(shares).round(6)

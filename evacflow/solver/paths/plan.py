@@ -22,7 +22,7 @@ class Moves(NamedTuple):
 
     @classmethod
     def of(cls, nodes: Ints, edges: Ints, rates: Floats) -> "Moves":
-        """The runs of equal positive values in `rates`, which has a row for each node and a column for each gap."""
+        """The runs of equal positive values in `rates`: a row for each node, a column between two edges."""
         rates = np.pad(without_noise(rates), ((0, 0), (1, 1)))
         row, at = np.nonzero(rates[:, 1:] != rates[:, :-1])
         runs = np.flatnonzero(rates[row, at + 1] > 0)
@@ -68,7 +68,7 @@ def timetable_of(system: System, plan: Plan) -> Timetable:
     """The plan by link. What an element lets out beyond its own capacity goes on the lanes turned for it."""
     tree, moves, handed = plan.tree, plan.moves, without_noise(plan.handed)
     left = tree.element[tree.parent[moves.node]]
-    parts = [(Moves(*np.empty((3, 0), np.int64), np.empty(0)), np.empty(0, np.int64), np.empty(0, np.bool_))]
+    parts = [(Moves._make(column[:0] for column in moves), tree.link[:0], tree.turned[:0])]
     for element in np.unique(left):
         nodes, edges, own = moves.table(left == element)
         excess = own[~tree.turned[nodes]].sum(axis=0) - system.capacity[element]
@@ -79,7 +79,9 @@ def timetable_of(system: System, plan: Plan) -> Timetable:
             own[beside] -= turned
             excess = excess - turned.sum(axis=0)
             rows = Moves.of(nodes[beside], edges, turned)
-            parts.append((rows, np.full_like(rows.node, system.handovers.link[at]), rows.node >= 0))
+            parts.append(
+                (rows, np.full_like(rows.node, system.handovers.link[at]), np.ones(len(rows.node), np.bool_))
+            )
         rows = Moves.of(nodes, edges, own)
         parts.append((rows, tree.link[rows.node], tree.turned[rows.node]))
     columns = zip(*((*rows, link, against) for rows, link, against in parts), strict=True)
@@ -118,7 +120,7 @@ def reversals_of(system: System, plan: Plan) -> tuple[Reversal, ...]:
 
 
 def reversed_paths(system: System, plan: Plan, reversals: tuple[Reversal, ...]) -> list[Path]:
-    """Step 4 of Algorithm 2: the backward paths that have a reversal, or carry people whom no forward path does."""
+    """Step 4 of Algorithm 2: the backward paths with a reversal, or driven where no forward path goes."""
     index, tree = system.instance.scenario.network.elements.index, plan.tree
     turned = {(index[reversal.tail], index[reversal.head]) for reversal in reversals}
     borrowed = {tree.prefixes[node] for node in np.unique(plan.moves.node) if tree.borrowed[node]}

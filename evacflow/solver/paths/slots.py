@@ -9,10 +9,10 @@ from evacflow.solver.paths.system import Tree
 
 
 class Slots(NamedTuple):
-    """Every transit time is a multiple of `period`, and the last period ends after `rest` ticks, if not whole.
+    """Every transit time is a multiple of `period`, and the ticks end `rest` into a period.
 
-    Cutting each period there gives slots that each step maps onto one another. Averaging a plan within each slot
-    then breaks no limit and changes no amount, so one rate for each slot is enough.
+    Cutting each period there gives slots that each step maps onto one another. Averaging a plan within each
+    slot then breaks no limit and changes no amount, so one rate for each slot is enough.
     """
 
     ticks: int

@@ -1,9 +1,9 @@
-"""The switching property: where two paths cross, some path lies within the start of one and the end of the other."""
+"""The switching property: where two paths cross, a path lies within one's start and the other's end."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple, TypeAlias
 
 Path: TypeAlias = tuple[int, ...]
@@ -37,7 +37,7 @@ def whole(paths: Sequence[Path], sinks: frozenset[int]) -> tuple[Path, ...]:
     ordered = sorted(set(paths))
     starts = {
         path
-        for path, following in zip(ordered, ordered[1:], strict=False)
+        for path, following in pairwise(ordered)
         if following[: len(path)] == path and path[-1] not in sinks
     }
     return tuple(path for path in dict.fromkeys(paths) if path not in starts)
@@ -46,7 +46,7 @@ def whole(paths: Sequence[Path], sinks: frozenset[int]) -> tuple[Path, ...]:
 # A scenario is checked before it is solved, and a batch solves one system many times.
 @lru_cache(maxsize=8)
 def crossings(paths: tuple[Path, ...], terminals: frozenset[int], most: int) -> tuple[Crossing, ...]:
-    """The crossings whose switched paths complete the system, in the order of adding, up to `most` of them."""
+    """The crossings whose switched paths complete the system, in the order of adding; at most `most`."""
     return tuple(islice(_complete(list(paths), terminals), most))
 
 
@@ -71,7 +71,7 @@ def _as_set(path: Path) -> int:
 def _halves(
     paths: list[Path], terminals: frozenset[int]
 ) -> dict[int, tuple[dict[int, Path], dict[int, Path]]]:
-    """For each intermediate element, the sets that paths pass up to it and from it on, each with one such path."""
+    """For each intermediate element, the sets that paths pass up to it and from it on, each with a path."""
     halves: dict[int, tuple[dict[int, Path], dict[int, Path]]] = defaultdict(lambda: ({}, {}))
     for path in paths:
         start, end = 1 << path[0], _as_set(path[1:])

@@ -23,7 +23,7 @@ class Handovers(NamedTuple):
 
 
 class Step(NamedTuple):
-    """How to get from one element to the next: over `link`, which may be `turned`, in `timer`'s transit time."""
+    """From one element to the next: over `link`, which may be `turned`, in `timer`'s transit time."""
 
     link: int
     turned: bool
@@ -63,7 +63,7 @@ class Tree:
         return nodes[::-1]
 
     def steps_back(self, nodes: Ints) -> Iterator[tuple[Ints, Ints]]:
-        """From the last step of `nodes` to the first: which of them have that step, and the node it reaches."""
+        """From the last step of `nodes` to the first: which of them have it, and the node it reaches."""
         which = np.arange(len(nodes))
         while len(which := which[self.parent[nodes] >= 0]):
             nodes = nodes[self.parent[nodes] >= 0]
@@ -80,11 +80,16 @@ class Tree:
     def only(self, keep: Flags) -> "Tree":
         """The tree of the nodes in `keep`, which holds the parent of each."""
         position = np.append(np.cumsum(keep) - 1, -1)
-        columns = (self.link, self.turned, self.transit, self.arrival, self.borrowed)
-        prefixes = tuple(self.prefixes[node] for node in np.flatnonzero(keep))
-        link, turned, transit, arrival, borrowed = (column[keep] for column in columns)
-        parent = position[self.parent[keep]]
-        return Tree(prefixes, self.element[keep], parent, link, turned, transit, arrival, borrowed)
+        return Tree(
+            tuple(self.prefixes[node] for node in np.flatnonzero(keep)),
+            self.element[keep],
+            position[self.parent[keep]],
+            self.link[keep],
+            self.turned[keep],
+            self.transit[keep],
+            self.arrival[keep],
+            self.borrowed[keep],
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,7 +178,7 @@ class System:
 
 
 def _steps(instance: Instance, listing: Listing) -> tuple[dict[tuple[int, int], Step], Handovers]:
-    """The open steps. One that lies on a forward path is closed with its own link, whatever runs against it."""
+    """The open steps. One on a forward path is closed with its own link, whatever runs against it."""
     links = instance.scenario.network.links
     link_of = {pair: at for at, pair in enumerate(zip(links.tail.tolist(), links.head.tolist(), strict=True))}
     backward = {pair: link_of[pair] for path in listing.backward for pair in pairwise(path)}

@@ -1,8 +1,8 @@
 """A cut over time on a path system, from the duals of one static program.
 
-The construction is that of Kappmeier, Matuschke and Peis: an element with dual y is watched for y ticks, from the
-first moment at which someone who has waited out every window can be there. Where that lets someone through, as
-it can once closed steps or shelters spoil the switching property, a window is widened.
+An element with dual y is watched for y ticks, from the first moment at which someone who has waited out
+every window can be there. Where that lets someone through, as it can once closed steps or shelters spoil
+the switching property, a window is widened.
 """
 
 import numpy as np

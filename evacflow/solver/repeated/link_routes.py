@@ -20,7 +20,7 @@ from evacflow.solver.ways import NO_WAY
 
 
 class Stage(NamedTuple):
-    """The routes to one rank, where the sinks are 0, with the ways that each takes and all lanes turned so far."""
+    """The routes to one rank (0 is the sinks), the ways that each takes, and all lanes turned so far."""
 
     rank: int
     routes: list[Route]
@@ -29,7 +29,7 @@ class Stage(NamedTuple):
 
 
 def stages(problem: Problem, lanes: Lanes, *, turning: bool) -> Iterator[Stage]:
-    """Maximise Σ (H − τ) ψ for the sinks, then for each shelter in reach of the capacity that is still free."""
+    """Maximise Σ (H − τ) ψ for the sinks, then for each shelter on the capacity that is still free."""
     instance, ways, arcs = problem.instance, problem.ways, problem.graph.arcs
     # In the static model every route takes no time, and its cost keeps it from wandering.
     ticks = FOREVER if instance.scenario.objective == "static" else instance.ticks
@@ -63,7 +63,7 @@ def stages(problem: Problem, lanes: Lanes, *, turning: bool) -> Iterator[Stage]:
 def better_split(problem: Problem, lanes: Lanes, amounts: Floats) -> Split | None:
     """The lanes of Algorithm 2, if its plan keeps every limit and beats `amounts`, which are by rank.
 
-    No route passes a shelter of an earlier stage in time to stop there, so the first rank that falls short decides.
+    No route passes a shelter of an earlier stage, so the first rank that falls short decides.
     """
     instance = problem.instance
     reached, turned = np.zeros(len(instance.limit)), np.zeros_like(instance.link_capacity)

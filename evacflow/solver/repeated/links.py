@@ -29,7 +29,7 @@ class _Repeated(NamedTuple):
 
 
 def solve_repeated(instance: Instance, monitor: Monitor) -> Result:
-    """The temporally repeated plan, with the bounds of the exact optimum. It is optimal if it meets them all."""
+    """The temporally repeated plan, with the exact optimum's bounds. It is optimal if it meets them all."""
     problem = Problem.of(instance, monitor)
     ranked, ticks, lanes = problem.ranked, instance.ticks, Lanes(instance, problem.ways)
     found = _repeat(problem, lanes, turning=instance.scenario.contraflow)

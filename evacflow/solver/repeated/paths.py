@@ -62,7 +62,7 @@ def _repeat(system: System, tree: Tree, monitor: Monitor, *, turning: bool) -> t
         )
     ]
     table = np.array(rows, np.float64).reshape(-1, 4).T
-    return repetition, Plan(tree, Moves(*table[:3].astype(np.int64), table[3]), handed)
+    return repetition, Plan(tree, Moves._make([*table[:3].astype(np.int64), table[3]]), handed)
 
 
 def _limits(system: System, repetition: Repetition, monitor: Monitor) -> tuple[list[Limit], bool]:

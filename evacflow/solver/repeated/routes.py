@@ -19,7 +19,7 @@ class Route(NamedTuple):
 
 
 class Repetition:
-    """Routes repeated until the horizon. Whoever leaves too late for a route's end stops at the last place in reach."""
+    """Routes repeated until the horizon. Who leaves too late for the end stops at the last place in reach."""
 
     def __init__(self, instance: Instance, routes: Sequence[Route]) -> None:
         self.instance, self.routes = instance, routes
@@ -31,7 +31,7 @@ class Repetition:
                 self.amount[[route.elements[0], element]] += route.rate * (until - arrival)
 
     def departures(self, route: Route) -> list[int]:
-        """For each step of `route`, how many ticks of departures drive it: those that reach the next place to stay."""
+        """For each step of `route`, the ticks of departures that reach the next place to stay over it."""
         counts = [0]
         for element, arrival in zip(route.elements[:0:-1], route.arrivals[:0:-1], strict=True):
             counts.append(self.instance.ticks - arrival if element in self._stays else counts[-1])

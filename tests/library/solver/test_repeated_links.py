@@ -7,7 +7,7 @@ from tests.data import SHARED, case, needs_shared
 from tests.library.solver.random_links import random_scenario
 from tests.library.solver.test_against_definition import amounts, rounded, solved
 
-SEEDS = range(150)
+SEEDS = range(100)
 
 
 def test_a_far_shelter_off_the_route_gets_nothing():

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 
 def random_scenario(seed, *, bounded=False, objective="maximum", contraflow=False, plain=False):
-    """Paths cross in any order and are completed. `plain` is the paper's setting: one source, one sink, nothing closed."""
+    """Paths cross in any order. `plain` is the paper's setting: one source, one sink, nothing closed."""
     rng = random.Random(seed)
     inner = [f"e{at}" for at in range(rng.randint(2, 6))]
     sources, sinks = ([f"{kind}{at}" for at in range(1 if plain else rng.choice([1, 1, 2]))] for kind in "st")

@@ -170,3 +170,10 @@ def test_progress_is_reported_and_a_stop_is_obeyed(method):
     monitor = evacflow.Monitor(lambda stage, fraction: monitor.stop())
     with pytest.raises(evacflow.Stopped):
         evacflow.solve(scenario, monitor)
+
+
+def test_priority_can_cost_total_and_the_result_says_so():
+    network = system(["s t", "s x y t", "s x p", "s y q"], x=(1, 0), y=(1, 0))
+    result = solved(question(network, shelters=["p", "q"], closed=["s-t"], horizon=4))
+    assert (amounts(result), result.optimal, result.bound[:2]) == ([5, 0, 0], True, (5, 5))
+    assert result.warnings == ("A plan that broke the order of priority could move 5 more in all.",)

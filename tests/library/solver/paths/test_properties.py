@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import evacflow
-from evacflow.solver.paths import master
+from evacflow.solver.paths import master, windows
 from tests.library.solver.paths.definition import Definition, has_switching
 from tests.library.solver.paths.random_paths import random_scenario
 from tests.library.solver.test_against_definition import amounts, rounded, solved
@@ -113,3 +113,12 @@ def test_the_switching_check_and_completion_follow_the_definition():
             with pytest.raises(evacflow.InputError, match="switching property"):
                 evacflow.check(replace(scenario, complete=False))
     assert refused > COUNT / 3
+
+
+@pytest.mark.parametrize("seed", [75, 239, 274, 371])
+def test_a_cut_over_time_is_widened_where_the_static_duals_let_someone_through(monkeypatch, seed):
+    data = random_scenario(seed, contraflow=True) | {"method": "repeated"}
+    assert solved(data).bound.total >= solved(data | {"method": "exact"}).total - 1e-6
+    monkeypatch.setattr(windows, "_stop", lambda *_: None)
+    with pytest.raises(evacflow.VerificationError, match="can be avoided"):
+        solved(data)

@@ -63,6 +63,11 @@ class Places:
         """The places as a scenario's `shelters`."""
         return tuple(Shelter(place.id, place.amount) for place in self.entries)
 
+    @property
+    def names(self) -> dict[str, str]:
+        """What the list calls each element, as a scenario's `names`."""
+        return {place.id: " + ".join(place.names)[:1000] for place in self.entries if place.names}
+
     def data(self) -> list[object]:
         """The list as a scenario file has it."""
         key = _AMOUNTS[self.role]
@@ -89,9 +94,9 @@ def read_places(
     format, fields, crs = _list_in(file, role, reading)
     amounts = _amounts(fields, role, reading)
     element, distance = _named_elements(fields, network, reading), np.full(len(fields), np.nan)
+    names = fields.names("name")
     labels = [
-        name or f"{fields.table.row_word} {row}"
-        for name, row in zip(fields.names("name"), fields.table.rows, strict=True)
+        name or f"{fields.table.row_word} {row}" for name, row in zip(names, fields.table.rows, strict=True)
     ]
     kept = ~np.isnan(amounts)
     loose = np.flatnonzero((element < 0) & kept)
@@ -119,14 +124,17 @@ def read_places(
         Place(
             network.elements.id[position],
             None if math.isinf(total := float(amounts[each].sum())) else total,
-            tuple(labels[at] for at in each),
+            tuple(names[at] for at in each if names[at]),
             None if np.isnan(distance[each]).all() else round(float(np.nanmax(distance[each])), 1),
         )
         for position, each in rows.items()
     )
-    for place in [place for place in entries if len(place.names) > 1][:20]:
-        message = f"{some(place.names, 5)} share the junction {place.id!r}, and were added up."
-        reading.note("snapped", message, len(place.names))
+    shared = {network.elements.id[position]: each for position, each in rows.items() if len(each) > 1}
+    for id, each in list(shared.items())[:20]:
+        message = f"{some((labels[at] for at in each), 5)} share the junction {id!r}, and were added up."
+        reading.note("snapped", message, len(each))
+    more = max(len(shared) - 20, 0)
+    reading.note("snapped", f"The same was done at {counted(more, 'other junction')}.", more)
     report = ImportReport(format, (fields.table.name,), len(entries), 0, tuple(reading.notes))
     return Places(role, entries, report)
 

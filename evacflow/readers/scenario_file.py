@@ -74,6 +74,8 @@ def _with_places(data: dict[str, Any], network: Network, folder: Path) -> tuple[
             paths[0], network, role, taken=taken, options=validated(PlaceOptions, options, role)
         )
         data[role] = places.data()
+        if places.names and isinstance(own := data.get("names", {}), dict):
+            data["names"] = places.names | own
         report = replace(
             report, files=report.files + places.report.files, notes=report.notes + places.report.notes
         )

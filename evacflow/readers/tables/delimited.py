@@ -38,8 +38,8 @@ def read_delimited(file: InputFile, reading: AnyReading) -> Table:
     except csv.Error:
         raise InputError(f"{file.name}, row {number + 1}", "a quote is opened and never closed") from None
     if text.count('"') % 2:
-        for number, row in zip(numbers, rows, strict=True):
-            if any("\n" in cell for cell in row):
+        for number, cells in zip(numbers, rows, strict=True):
+            if any("\n" in cell for cell in cells):
                 raise InputError(f"{file.name}, row {number}", "a quote is opened and never closed")
     return table_of(file.name, rows, numbers, reading, delimiter)
 

@@ -55,6 +55,11 @@ def _sheets(file: InputFile, reading: AnyReading) -> dict[str, list[list[object]
                     sheets[sheet.name] = [list(row) for row in rows]
     except (CalamineError, OSError, ValueError, OverflowError) as error:
         raise InputError(file.name, f"the workbook is damaged: {error}") from None
+    except BaseException as error:
+        # A failure in calamine's Rust, as on an impossible date, has a class that cannot be imported.
+        if type(error).__name__ != "PanicException":
+            raise
+        raise InputError(file.name, f"the workbook has a cell that cannot be read: {error}") from None
     return sheets
 
 
@@ -65,8 +70,8 @@ def _refuse_costly(file: InputFile, sheets: list[bytes], parts: list[bytes], mos
         cause = f"a sheet spans {height:,} rows and {width:,} columns; clear stray cells, or save it as CSV"
         raise InputError(file.name, cause)
     # A text is stored once, and copied into every cell that has it.
-    texts = (re.split(rb"<(?:\w+:)?si\b", part)[1:] for part in parts if b"sst" in part[:1000])
-    sizes = dict(enumerate(map(len, max(texts, key=len, default=[]))))
+    texts = b"".join(part for part in parts if re.search(rb"<(?:\w+:)?sst\b", part))
+    sizes = dict(enumerate(map(len, re.split(rb"<(?:\w+:)?si\b", texts)[1:])))
     if sum(sizes.get(int(at), 0) for sheet in sheets for at in _SHARED.findall(sheet)) > most_bytes:
         raise InputError(file.name, "the workbook's text passes the size limit of an import")
 

@@ -75,6 +75,13 @@ def test_the_size_limit_counts_a_workbooks_text_in_every_cell():
     assert len(read({"t.xlsx": data.getvalue()}).links) == 99
 
 
+def test_an_impossible_date_in_a_workbook_is_an_input_error():
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data) as book:
+        book.add_worksheet().write(0, 0, -1e15, book.add_format({"num_format": "hh:mm:ss"}))
+    assert refusal({"t.xlsx": data.getvalue()}).startswith("t.xlsx")
+
+
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(evacflow.InputError, match=r"gone\.csv: cannot be read"):
         evacflow.read_network(tmp_path / "gone.csv")

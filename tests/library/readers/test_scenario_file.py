@@ -58,6 +58,7 @@ def test_places_from_files_keep_off_each_others_elements(load):
         halls=halls,
     )
     assert (scenario.sources, scenario.shelters) == ((("1", 500),), (("2", 80),))
+    assert scenario.names == {"2": "Hall"}
     assert "'Hall' is 900 m from" in warned(scenario.network)
 
 

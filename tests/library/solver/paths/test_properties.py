@@ -115,10 +115,13 @@ def test_the_switching_check_and_completion_follow_the_definition():
     assert refused > COUNT / 3
 
 
-@pytest.mark.parametrize("seed", [75, 239, 274, 371])
-def test_a_cut_over_time_is_widened_where_the_static_duals_let_someone_through(monkeypatch, seed):
-    data = random_scenario(seed, contraflow=True) | {"method": "repeated"}
-    assert solved(data).bound.total >= solved(data | {"method": "exact"}).total - 1e-6
-    monkeypatch.setattr(windows, "_stop", lambda *_: None)
-    with pytest.raises(evacflow.VerificationError, match="can be avoided"):
-        solved(data)
+def test_widening_makes_a_valid_cut_over_time_of_any_duals(monkeypatch):
+    class Misled(windows.Program):
+        def solve(self):
+            optimum = super().solve()
+            return optimum._replace(price=optimum.price / 2)
+
+    monkeypatch.setattr(windows, "Program", Misled)
+    for seed, data in each(contraflow=True):
+        bound, exact = solved(data | {"method": "repeated"}).bound, solved(data)
+        assert exact.total - 1e-6 <= bound.total < float("inf"), seed

@@ -65,6 +65,7 @@ QUESTIONS = (
     "jobs?name=sweep+{batch}:",
     "jobs?since={day}&until={day}",
     "jobs?min_total={amount}&sort=total",
+    "jobs?sort=to_sinks",
     "jobs?sort=name&order=asc",
     "storage",
     "storage?job={job}",

@@ -2,7 +2,8 @@
 
 from alembic import context
 
-from service.store.tables import Base, Moment
+from service.store.columns import Moment
+from service.store.tables import Base
 
 
 def _render(kind: str, item: object, _: object) -> str | bool:

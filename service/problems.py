@@ -13,8 +13,8 @@ from service import limits
 from service.context import for_program
 from service.errors import Refusal
 from service.store.codec import Unreadable
+from service.store.columns import storable
 from service.store.database import UNAVAILABLE
-from service.store.tables import storable
 from service.usecases.imports import FailedImport
 
 log = logging.getLogger(__name__)

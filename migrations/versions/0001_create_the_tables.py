@@ -247,7 +247,6 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     with op.batch_alter_table("jobs", schema=None) as batch_op:
-        batch_op.create_index(batch_op.f("ix_jobs_batch_id_id"), ["batch_id", "id"], unique=False)
         batch_op.create_index(batch_op.f("ix_jobs_created_at"), ["created_at"], unique=False)
         batch_op.create_index(
             batch_op.f("ix_jobs_network_id_contraflow_status"),
@@ -260,9 +259,12 @@ def upgrade() -> None:
             ["result_id", "network_id", "contraflow"],
             unique=False,
         )
+        batch_op.create_index(batch_op.f("ix_jobs_search_name"), ["search_name"], unique=False)
         batch_op.create_index(
             batch_op.f("ix_jobs_status_batch_id_id"), ["status", "batch_id", "id"], unique=False
         )
+        batch_op.create_index(batch_op.f("ix_jobs_to_sinks"), ["to_sinks"], unique=False)
+        batch_op.create_index(batch_op.f("ix_jobs_total"), ["total"], unique=False)
 
     op.create_table(
         "submissions",

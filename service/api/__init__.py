@@ -1,6 +1,7 @@
 """The HTTP API under /api/v1, with its OpenAPI document."""
 
-from flask_openapi3 import Info, OpenAPI
+from flask_openapi3.models.info import Info
+from flask_openapi3.openapi import OpenAPI
 
 from evacflow.version import __version__
 from service.api import batches, docs, history, jobs, networks, requests, results

@@ -13,6 +13,7 @@ from service.api.responses import csv_download, deleted, reply
 from service.api.views import BatchView, Counts, Paged, Table
 from service.context import user_name, workspace
 from service.store.queries import BatchQuery
+from service.store.rows import Page
 from service.store.tables import UNFINISHED, Batch
 from service.usecases import batches
 
@@ -51,7 +52,7 @@ def submit_batch() -> Response:
 @routes.get("/batches", responses={200: Paged[BatchView]})
 def list_batches(query: BatchQuery) -> Response:
     """List the batches, newest first."""
-    page = batches.find(workspace(), query)
+    page: Page[Any] = batches.find(workspace(), query)
     return reply(Paged[BatchView].of(replace(page, items=_views(page.items))))
 
 

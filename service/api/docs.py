@@ -4,7 +4,7 @@ from importlib.resources import files
 from typing import Any, cast
 
 from flask import Blueprint, Response, current_app, render_template, send_from_directory
-from flask_openapi3 import OpenAPI
+from flask_openapi3.openapi import OpenAPI
 
 from service.api import contract
 

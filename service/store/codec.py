@@ -137,8 +137,8 @@ class _Reader:
             case {"record": name, "fields": fields}:
                 return _RECORDS[name](**{key: self._value(field) for key, field in fields.items()})
             case {"rows": name, "columns": columns}:
-                values = {key: self._value(column) for key, column in columns.items()}
-                return tuple(_rows(_RECORDS[name], values))
+                decoded = {key: self._value(column) for key, column in columns.items()}
+                return tuple(_rows(_RECORDS[name], decoded))
         return node
 
 

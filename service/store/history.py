@@ -1,7 +1,7 @@
 """The queries across jobs and their results."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import ColumnElement, Select, case, func, select
 from sqlalchemy.orm import InstrumentedAttribute, selectinload
@@ -35,7 +35,10 @@ def jobs(query: JobQuery) -> Select[Any]:
     for figure in (Job.to_sinks, Job.stored, Job.total, Job.remaining):
         statement = statement.where(*_between(figure, query))
     key = getattr(Job, _JOB_ORDERS.get(query.sort, query.sort))
-    first = [] if key is Job.id else [order.nulls_last() for order in _ordered(query, key)]
+    first = [] if key is Job.id else _ordered(query, key)
+    # Asking for nulls last keeps an index from being used, so it is left out where there can be none.
+    if key.nullable and not list(_between(key, query)):
+        first = [order.nulls_last() for order in first]
     return statement.order_by(*first, *_ordered(query, Job.id))
 
 
@@ -50,7 +53,7 @@ def storage(query: StorageQuery) -> Select[Any]:
     if query.element:
         statement = statement.where(row.element == query.element)
     first = [_sortable(row.amount, query), row.result_id] if query.sort == "amount" else []
-    return statement.order_by(*_ordered(query, *first, Job.id), row.rank)
+    return cast(Select[Any], statement.order_by(*_ordered(query, *first, Job.id), row.rank))
 
 
 def reversals(query: ReversalQuery) -> Select[Any]:
@@ -124,9 +127,9 @@ def _about(query: JobFilter) -> Iterator[ColumnElement[bool]]:
 
 
 def _between(column: InstrumentedAttribute[Any], query: JobFilter) -> Iterator[ColumnElement[bool]]:
-    if (least := getattr(query, f"min_{column.key}")) is not None:
+    if (least := getattr(query, f"min_{column.key}", None)) is not None:
         yield column >= least
-    if (most := getattr(query, f"max_{column.key}")) is not None:
+    if (most := getattr(query, f"max_{column.key}", None)) is not None:
         yield column <= most
 
 

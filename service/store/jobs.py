@@ -80,7 +80,9 @@ def _columns(
         "created_by": by,
     }
     done = {"status": "succeeded", "reused": True, "started_at": moment, "finished_at": moment}
-    values = [shared | draft._asdict() | {"search_name": draft.name.lower()} for draft in drafts]
+    values: list[dict[str, Any]] = [
+        shared | draft._asdict() | {"search_name": draft.name.lower()} for draft in drafts
+    ]
     for value in values:
         if row := known.get(value["fingerprint"]):
             value |= done | results.outcome(row)

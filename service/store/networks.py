@@ -15,8 +15,9 @@ from service import limits
 from service.errors import Conflict
 from service.store import codec, rows
 from service.store.cache import Recent
+from service.store.columns import storable
 from service.store.queries import NetworkQuery
-from service.store.tables import Batch, Job, NetworkRow, storable
+from service.store.tables import Batch, Job, NetworkRow
 
 
 class PackedNetwork(NamedTuple):
@@ -103,7 +104,7 @@ def remove(session: Session, id: int) -> None:
     uses = [
         f"{number:,} {one if number == 1 else many}"
         for table, one, many in ((Job, "job", "jobs"), (Batch, "batch", "batches"))
-        if (number := rows.count(session, table, table.network_id == id))  # type: ignore[attr-defined]
+        if (number := rows.count(session, table, table.network_id == id))
     ]
     if uses:
         raise Conflict(f"Network {id} ({name}) is in use by {' and '.join(uses)}. Delete those first.")

@@ -36,7 +36,7 @@ def earlier(session: Session, key: Key | None) -> int | None:
     found = session.get(Submission, key.key)
     if found and found.digest != key.digest:
         raise InputError("Idempotency-Key", "this key was used for a different request; send a new key")
-    return found and (found.job_id or found.batch_id)
+    return (found.job_id or found.batch_id) if found else None
 
 
 def record(session: Session, key: Key | None, **made: int) -> None:

@@ -1,21 +1,14 @@
 """The tables. A change here needs a migration."""
 
-from datetime import UTC, datetime
-from typing import Annotated, Any, ClassVar, Literal
+from datetime import datetime
+from typing import Any, Literal
 
-from sqlalchemy import (
-    JSON,
-    BigInteger,
-    DateTime,
-    Dialect,
-    Double,
-    ForeignKey,
-    Index,
-    MetaData,
-    Text,
-    TypeDecorator,
-)
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+from sqlalchemy import BigInteger, ForeignKey, Index
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from service.store.columns import BYTEWISE, FRESH_IDS, Blob, Created, Key
+from service.store.columns import Base as Base
+from service.store.columns import now as now
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED = ("queued", "running")
@@ -23,64 +16,11 @@ UNFINISHED = ("queued", "running")
 LARGEST_ID = 2**31 - 1
 
 
-def now() -> datetime:
-    """The time, in UTC."""
-    return datetime.now(UTC)
-
-
-def storable(text: str) -> str:
-    """`text` with escapes for what a database cannot hold: a NUL, or half of a surrogate pair."""
-    return text.replace("\0", "\\0").encode(errors="backslashreplace").decode()
-
-
-class Moment(TypeDecorator[datetime]):
-    """A time that comes back in UTC from either database."""
-
-    impl = DateTime(timezone=True)
-    cache_ok = True
-
-    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        return value and value.astimezone(UTC)
-
-    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
-
-
-Key = Annotated[int, mapped_column(primary_key=True, sort_order=-1)]
-Created = Annotated[datetime, mapped_column(default=now)]
-Blob = Annotated[bytes, mapped_column(deferred=True, deferred_raiseload=True)]
-# Ids are compared byte by byte, which indexes far faster than a language's order.
-_ID = Text().with_variant(Text(collation="C"), "postgresql")
-# Caches and late messages hold ids, so SQLite must not give a deleted row's id to a new one.
-_FRESH_IDS = {"sqlite_autoincrement": True}
-
-
-class Base(DeclarativeBase):
-    """What the tables share."""
-
-    metadata = MetaData(
-        naming_convention={
-            "pk": "pk_%(table_name)s",
-            "fk": "fk_%(table_name)s_%(column_0_name)s",
-            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
-            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
-        }
-    )
-    type_annotation_map: ClassVar[dict[Any, Any]] = {
-        str: Text,
-        float: Double,
-        datetime: Moment,
-        dict[str, Any]: JSON(none_as_null=True),
-        list[str]: JSON,
-        Status: Text,
-    }
-
-
 class NetworkRow(Base):
     """A network, stored once. Its content never changes; its name and report are the last import's."""
 
     __tablename__ = "networks"
-    __table_args__ = _FRESH_IDS
+    __table_args__ = FRESH_IDS
 
     id: Mapped[Key]
     digest: Mapped[str] = mapped_column(unique=True)
@@ -131,7 +71,7 @@ class Import(Work, Base):
     """Uploaded files on their way to a network."""
 
     __tablename__ = "imports"
-    __table_args__ = _FRESH_IDS
+    __table_args__ = FRESH_IDS
 
     files: Mapped[list[str]]
     options: Mapped[dict[str, Any]]
@@ -166,7 +106,7 @@ class ResultRow(Outcome, Base):
     """A verified result. Every job with its scenario's `fingerprint` may share it."""
 
     __tablename__ = "results"
-    __table_args__ = _FRESH_IDS
+    __table_args__ = FRESH_IDS
 
     id: Mapped[Key]
     fingerprint: Mapped[str] = mapped_column(index=True)
@@ -190,7 +130,7 @@ class StorageRow(Base):
     )
 
     result_id: Mapped[int] = mapped_column(primary_key=True)
-    element: Mapped[str] = mapped_column(_ID, primary_key=True)
+    element: Mapped[str] = mapped_column(BYTEWISE, primary_key=True)
     rank: Mapped[int]
     distance: Mapped[int | None] = mapped_column(BigInteger)
     limit: Mapped[float | None]
@@ -209,7 +149,7 @@ class ReversalRow(Base):
 
     result_id: Mapped[int] = mapped_column(primary_key=True)
     position: Mapped[int] = mapped_column(primary_key=True)
-    link: Mapped[str] = mapped_column(_ID)
+    link: Mapped[str] = mapped_column(BYTEWISE)
     tail: Mapped[str]
     head: Mapped[str]
     capacity: Mapped[float]
@@ -222,7 +162,7 @@ class Batch(Base):
     """A base scenario, without its network. Its jobs hold what they change."""
 
     __tablename__ = "batches"
-    __table_args__ = _FRESH_IDS
+    __table_args__ = FRESH_IDS
 
     id: Mapped[Key]
     name: Mapped[str]
@@ -245,12 +185,14 @@ class Job(Outcome, Work, Base):
         Index(None, "network_id", "contraflow", "status"),
         Index(None, "result_id", "network_id", "contraflow"),
         Index(None, "created_at"),
-        Index(None, "batch_id", "id"),
-        _FRESH_IDS,
+        Index(None, "search_name"),
+        Index(None, "to_sinks"),
+        Index(None, "total"),
+        FRESH_IDS,
     )
 
     name: Mapped[str]
-    search_name: Mapped[str] = mapped_column(_ID, deferred=True)
+    search_name: Mapped[str] = mapped_column(BYTEWISE, deferred=True)
     """`name` in lower case. Lowering it in each search would take most of the search's time."""
     network_id: Mapped[int] = mapped_column(ForeignKey("networks.id"))
     batch_id: Mapped[int | None] = mapped_column(ForeignKey("batches.id"))
@@ -302,7 +244,7 @@ class User(Base):
     """An account."""
 
     __tablename__ = "users"
-    __table_args__ = _FRESH_IDS
+    __table_args__ = FRESH_IDS
 
     id: Mapped[Key]
     name: Mapped[str] = mapped_column(unique=True)
@@ -314,7 +256,7 @@ class Token(Base):
     """A credential, known only by its hash: an API token, or a browser's session until `expires_at`."""
 
     __tablename__ = "tokens"
-    __table_args__ = _FRESH_IDS
+    __table_args__ = FRESH_IDS
 
     id: Mapped[Key]
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)

@@ -15,9 +15,10 @@ from service import limits
 from service.errors import Conflict
 from service.settings import Settings
 from service.store import imports, jobs, networks, rows
+from service.store.columns import storable
 from service.store.database import Database
 from service.store.networks import PackedNetwork
-from service.store.tables import Import, storable
+from service.store.tables import Import
 from service.usecases.workspace import Workspace
 
 UNPACKED_PER_UPLOADED = 4
@@ -134,4 +135,5 @@ def places(
         raise InputError("files", f"send one file, not {len(uploads)}")
     with ws.database.read() as session:
         network = networks.load(session, network_id)
-    return read_places(*input_files(uploads), network, role, options=validated(PlaceOptions, dict(options)))
+    [file] = input_files(uploads)
+    return read_places(file, network, role, options=validated(PlaceOptions, dict(options)))

@@ -20,6 +20,8 @@ GRACE = 8.0
 """Seconds that children get to stop. Docker kills a container after 10."""
 STEADY = 10.0
 """A child that ends sooner than this is restarted after a pause, which doubles each time up to this."""
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+"""The service grows by processes. A thread pool in each would only make them compete for the cores."""
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -86,7 +88,7 @@ class Supervisor:
     """A context that starts children, restarts those that end, and stops them all when it is left."""
 
     def __init__(self, settings: Settings) -> None:
-        self.environment = os.environ | settings.environment()
+        self.environment = ONE_THREAD | dict(os.environ) | settings.environment()
         self._children: list[Child] = []
         self._stopping = False
 

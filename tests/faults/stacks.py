@@ -1,11 +1,12 @@
 """The two ways to run the service, each with the means to break its parts."""
 
 import itertools
-import shutil
+import os
 import socket
 import sqlite3
 import subprocess
 import threading
+import uuid
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
@@ -18,7 +19,8 @@ from service.store.database import Database
 from tests.data import case
 from tests.processes import COMMAND, Process, Service, clean_environment, eventually
 
-needs_redis = pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not installed")
+BROKER = os.environ.get("EVACFLOW_TEST_BROKER_URL")
+needs_redis = pytest.mark.skipif(not BROKER, reason="EVACFLOW_TEST_BROKER_URL is not set")
 
 LEASE = 3
 VARIABLES = {
@@ -145,20 +147,21 @@ class Embedded(Stack):
 
 
 class Shared(Stack):
-    """The commands of docker-compose.yml, on PostgreSQL behind a relay and a broker of this test's own."""
+    """The commands of docker-compose.yml, on PostgreSQL and Redis, each behind a relay."""
 
     def __init__(self, folder, database_url):
         super().__init__(folder)
-        self._url = make_url(database_url)
+        self._database_url = database_url
+        self._prefix = f"{os.environ.get('EVACFLOW_TEST_KEY_PREFIX', 'evacflow-test:')}{uuid.uuid4().hex}:"
 
     def start(self):
-        relay = Relay(self._url.host or "127.0.0.1", self._url.port or 5432)
-        self.database_cut = self.enter_context(closing(relay)).cut
-        self.broker = self.enter_context(OwnRedis(self.folder))
-        relayed = self._url.set(host="127.0.0.1", port=relay.port)
+        database_url, self.database_cut = self._relayed(self._database_url, 5432)
+        broker_url, self._broker_cut = self._relayed(BROKER, 6379)
+        self.callback(self._delete_own_keys)
         variables = VARIABLES | {
-            "EVACFLOW_DATABASE_URL": relayed.render_as_string(hide_password=False),
-            "EVACFLOW_BROKER_URL": self.broker.url,
+            "EVACFLOW_DATABASE_URL": database_url,
+            "EVACFLOW_BROKER_URL": broker_url,
+            "EVACFLOW_KEY_PREFIX": self._prefix,
         }
         subprocess.run(
             [*COMMAND, "migrate"], env=clean_environment(variables), check=True, capture_output=True
@@ -168,51 +171,18 @@ class Shared(Stack):
         self.service = self.enter_context(Service(self.folder, 0, variables, arguments=["--no-migrate"]))
         self.connect(variables)
 
+    def _relayed(self, text, default_port):
+        url = make_url(text)
+        relay = self.enter_context(closing(Relay(url.host or "127.0.0.1", url.port or default_port)))
+        return url.set(host="127.0.0.1", port=relay.port).render_as_string(hide_password=False), relay.cut
+
+    def _delete_own_keys(self):
+        with redis.Redis.from_url(BROKER) as client:
+            return [client.delete(key) for key in client.scan_iter(f"{self._prefix}*")]
+
     @contextmanager
     def broker_down(self):
-        self.broker.kill()
-        try:
+        """What an empty restart is to this service, on a server that others use: no connection, no key."""
+        with self._broker_cut():
+            assert self._delete_own_keys()
             yield
-        finally:
-            self.broker.start()
-
-
-class OwnRedis:
-    """A Redis server with a password, on a free port, that may be killed."""
-
-    def __init__(self, folder):
-        self._folder = folder
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            self._port = free.getsockname()[1]
-        self.url = f"redis://:for-this-test@127.0.0.1:{self._port}/0"
-
-    def __enter__(self):
-        self.start()
-        return self
-
-    def __exit__(self, *_):
-        self.kill()
-
-    def start(self):
-        options = [
-            "--bind",
-            "127.0.0.1",
-            "--port",
-            str(self._port),
-            "--save",
-            "",
-            "--requirepass",
-            "for-this-test",
-        ]
-        self._process = subprocess.Popen(
-            ["redis-server", *options], cwd=self._folder, stdout=subprocess.DEVNULL
-        )
-        eventually(self._answers, 30)
-
-    def _answers(self):
-        with suppress(redis.ConnectionError), redis.Redis.from_url(self.url) as client:
-            return client.ping()
-
-    def kill(self):
-        self._process.kill()
-        self._process.wait()

@@ -2,20 +2,30 @@
 
 import json
 import re
+import shutil
 import socket
 import subprocess
 from contextlib import ExitStack
 
+import pytest
 import yaml
-from sqlalchemy import make_url
 
 from tests.data import CASES, ROOT
 from tests.databases import empty_database, needs_postgresql
-from tests.faults.stacks import OwnRedis, needs_redis
 from tests.processes import COMMAND, Process, clean_environment, eventually
 
 TEXT = (ROOT / "docker-compose.yml").read_text()
 SERVICES = yaml.safe_load(TEXT)["services"]
+
+
+def filled(text):
+    """`text` as Compose passes it on, with a password for each variable."""
+    return re.sub(r"\$\{.*?\}", "for-this-test", text)
+
+
+def free_ports():
+    with socket.create_server(("127.0.0.1", 0)) as one, socket.create_server(("127.0.0.1", 0)) as other:
+        return one.getsockname()[1], other.getsockname()[1]
 
 
 def test_no_secret_has_a_default_and_nothing_runs_as_root():
@@ -26,18 +36,25 @@ def test_no_secret_has_a_default_and_nothing_runs_as_root():
 
 
 @needs_postgresql
-@needs_redis
+@pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not installed")
 def test_from_an_empty_database_to_a_result_and_a_backup(tmp_path):
     with ExitStack() as stack:
         database = stack.enter_context(empty_database("postgresql", tmp_path))
-        broker = stack.enter_context(OwnRedis(tmp_path))
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
-        variables = {"EVACFLOW_DATA_DIR": tmp_path / "data", "EVACFLOW_PORT": port}
-        for name, ours in {"EVACFLOW_DATABASE_URL": database, "EVACFLOW_BROKER_URL": broker.url}.items():
-            theirs = re.sub(r"\$\{.*?\}", "password", SERVICES["web"]["environment"][name])
-            scheme = make_url(theirs).drivername
-            variables[name] = f"{scheme}://{ours.partition('://')[2]}"
+        port, redis_port = free_ports()
+        own_place = ["--bind", "127.0.0.1", "--port", redis_port]
+        redis_command = [*map(filled, SERVICES["redis"]["command"])]
+        stack.enter_context(Process(own_place, tmp_path / "redis.log", command=redis_command))
+        given = {name: filled(value) for name, value in SERVICES["web"]["environment"].items()}
+        scheme = given["EVACFLOW_DATABASE_URL"].partition("://")[0]
+        variables = given | {
+            "EVACFLOW_DATABASE_URL": f"{scheme}://{database.partition('://')[2]}",
+            "EVACFLOW_BROKER_URL": given["EVACFLOW_BROKER_URL"].replace(
+                "redis:6379", f"127.0.0.1:{redis_port}"
+            ),
+            "EVACFLOW_DATA_DIR": tmp_path / "data",
+            "EVACFLOW_PORT": port,
+        }
+        assert f"@127.0.0.1:{redis_port}/" in variables["EVACFLOW_BROKER_URL"]
 
         def run(*arguments, text=None, **more):
             environment = clean_environment(variables | {"EVACFLOW_URL": f"127.0.0.1:{port}"} | more)

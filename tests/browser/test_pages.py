@@ -206,6 +206,20 @@ def test_a_refused_form_is_mended_from_the_keyboard(open_page, service):
     expect(page.locator("h1")).to_contain_text("1,000 of 1,000 reach safety in 45 min")
 
 
+def test_lists_follow_their_text_and_an_area_needs_no_pointer(page, service):
+    page.goto(f"/scenarios/new?job={service.submit(HARBOUR | {'priority': 'listed'})}")
+    wait_for_map(page)
+    shelters = page.locator("[data-list=shelters]")
+    shelters.get_by_text("Edit as text").click()
+    page.locator("#shelters").fill("School, 10\nBridge, 20")
+    button(page, "Move Bridge up").click()
+    expect(page.locator("#shelters")).to_have_value("bridge, 20\nschool, 10")
+    for name in ("Draw an area", "Take all that is in view"):
+        button(page, name).press("Enter")
+    page.keyboard.type("70\n")
+    expect(page.locator("#sources")).to_have_value("harbour, 5000\nmarket, 70")
+
+
 def test_the_form_submits_without_javascript(open_page, service):
     page = open_page(service.url, java_script_enabled=False)
     page.goto(f"/scenarios/new?job={service.submit(HARBOUR)}")

@@ -87,15 +87,15 @@ def line_chart(series: Sequence[Series], across: Axis, up: Axis) -> Chart:
         x_title=across.title,
         y_title=up.title,
         x_marks=[(x(value), across.write(value)) for value in across.values],
-        y_marks=[(y(value), _short(value, up.write)) for value in up.values],
+        y_marks=[(y(value), _short(value, up)) for value in up.values],
     )
 
 
-def _short(value: float, write: Callable[[float], str]) -> str:
+def _short(value: float, axis: Axis) -> str:
     for size, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M")):
-        if value >= size and write is people:
+        if value and axis.end >= size and axis.write is people:
             return f"{value / size:g} {suffix}"
-    return write(value)
+    return axis.write(value)
 
 
 def _clock(ticks: int, units: str) -> str:

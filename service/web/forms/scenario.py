@@ -87,9 +87,7 @@ class ScenarioForm(Form):
         amounts = dict(self.listed(role))
         amounts |= {place.id: typed(place.amount) if role in AMOUNTS else "" for place in places.entries}
         self.entries[role] = write_list(Entry(*entry) for entry in amounts.items())
-        for place in places.entries:
-            if given := [name for name in place.names if not re.fullmatch(r"(row|feature) \d+", name)]:
-                self.names[place.id] = " + ".join(given)[:200]
+        self.names |= places.names
         if role == "shelters":
             self.entries["all_shelters"] = ""
 

@@ -45,11 +45,20 @@ def reversals(solved: Solved) -> Table[Reversal]:
 
 def stretches(solved: Solved) -> Table[Stretch]:
     """The reversals as a traffic officer would set them up: street by street."""
+
+    def road(row: Stretch) -> Cell:
+        first = solved.road(solved.network.links.id[row.links[0]])
+        return (
+            first._replace(note=count(len(row.links), "link"), show={"links": row.links})
+            if row.links[1:]
+            else first
+        )
+
     columns: list[Column[Any]] = [
         Column(
             "name",
             "Road",
-            lambda row: Cell(row.name or "Unnamed road", count(len(row.links), "link"), {"links": row.links}),
+            road,
             lambda row: natural(row.name),
         ),
         solved.places("start", "Now runs from"),

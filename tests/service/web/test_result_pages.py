@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -95,9 +96,15 @@ def test_the_town_with_contraflow(visitor, client):
     assert people == sorted(people, reverse=True)
 
     # The briefing's stretches of street hold every reversed link once.
-    stretches = [row for row in visitor.open("/jobs/2/briefing").rows if row[0].endswith((" link", " links"))]
+    stretches = [
+        row for row in visitor.open("/jobs/2/briefing").rows if re.search(r" links$| link \d+$", row[0])
+    ]
     reversals = client.get("/api/v1/jobs/2/result").json["reversals"]
-    assert sum(int(row[0].split()[-2]) for row in stretches) == len(reversals) > 3 * len(stretches)
+    assert (
+        sum(int(row[0].split()[-2]) if row[0].endswith("s") else 1 for row in stretches)
+        == len(reversals)
+        > 3 * len(stretches)
+    )
 
 
 def test_unlike_results_can_be_compared(visitor, harbour):

@@ -99,7 +99,7 @@ export class Pen {
     const { context } = this;
     const [x, y] = point;
     const shape = (corners) => corners.map(([u, v]) => [x + u * radius, y + v * radius]);
-    if (kind === "source") this.#polygon(shape([[0, -1.2], [1.15, 0.85], [-1.15, 0.85]]), COLOURS.source, "#fff");
+    if (kind === "source") this.#polygon(shape([[0, -1.2], [1.15, 0.85], [-1.15, 0.85]]), COLOURS.source, "#4d2200", 1.25);
     if (kind === "sink") this.#polygon(shape([[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]]), COLOURS.sink, "#fff");
     if (kind === "bottleneck") this.#polygon(shape([[0, -1], [1, 0], [0, 1], [-1, 0]]), COLOURS.bottleneck, COLOURS.ink);
     if (kind === "closed") {

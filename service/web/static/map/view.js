@@ -93,7 +93,7 @@ export class View {
   }
 
   popup(latLng, [title, ...lines]) {
-    const content = make("div", {}, make("strong", {}, title), ...lines.map((line) => (line instanceof Node ? line : make("span", {}, line))));
+    const content = make("div", {}, make("strong", {}, title), ...lines.map((line) => make("span", {}, line)));
     L.popup().setLatLng(latLng).setContent(content).openOn(this.map);
   }
 

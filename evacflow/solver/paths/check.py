@@ -37,8 +37,8 @@ def check_paths(instance: Instance) -> None:
 
 
 def _refuse_unlimited(system: System, ticks: int) -> None:
-    tree, ids = system.within(ticks), system.instance.scenario.network.elements.id
-    boundless = (system.rank[tree.element] >= 0) & np.isinf(system.widths(tree))
+    tree, ids = system.tree, system.instance.scenario.network.elements.id
+    boundless = (system.rank[tree.element] >= 0) & (tree.arrival < ticks) & np.isinf(system.widths(tree))
     for node in np.flatnonzero(boundless):
         path = tree.prefixes[node]
         limited = np.isfinite([system.population[path[0]], system.room[path[-1]]]).any()

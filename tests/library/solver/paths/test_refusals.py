@@ -64,6 +64,8 @@ def test_an_unlimited_flow_names_its_path():
     )
     turned = question(system(["s t", "t s"], s=(1, 1)), contraflow=True)
     assert "a back_capacity" in refusal(turned)
+    no_room = question(system(["s t"], t={"storage": 0}), sinks=[], method="repeated")
+    assert "nothing limits the rate along s t" in refusal(no_room)
 
 
 def test_who_cannot_be_placed_and_why():

@@ -4,7 +4,6 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from evacflow.network import Elements, Links
 from evacflow.result import Bottleneck, Result, Storage
 from evacflow.scenario import Scenario
 from evacflow.verifier.given import close
@@ -69,14 +68,14 @@ def _section(
             yield f"  … and {total - len(rows):,} more, in {whole}"
 
 
-def _label(part: Elements | Links, id: str) -> str:
-    name = tables.name_of(part, id)
+def _label(scenario: Scenario, kind: str, id: str) -> str:
+    name = tables.name_of(scenario, kind, id)
     return f"{name} ({id})" if name and name != id else id
 
 
 def _sources(scenario: Scenario, result: Result) -> Iterator[str]:
     rows = [
-        (_label(scenario.network.elements, id), people(departed), "" if left is None else people(left))
+        (_label(scenario, "element", id), people(departed), "" if left is None else people(left))
         for id, departed, left in sorted(result.sources, key=lambda r: (-(r.remaining or 0), -r.departed))[
             :MOST_ROWS
         ]
@@ -86,7 +85,7 @@ def _sources(scenario: Scenario, result: Result) -> Iterator[str]:
 
 def _sinks(scenario: Scenario, result: Result) -> Iterator[str]:
     largest = sorted(result.sinks, key=lambda row: -row.amount)[:MOST_ROWS]
-    rows = [(_label(scenario.network.elements, id), people(amount)) for id, amount in largest]
+    rows = [(_label(scenario, "element", id), people(amount)) for id, amount in largest]
     return _section("Sinks", ("Element", ">Arrive"), rows, len(result.sinks), "sinks.csv")
 
 
@@ -94,7 +93,7 @@ def _shelters(scenario: Scenario, result: Result) -> Iterator[str]:
     def cells(row: Storage) -> tuple[str, ...]:
         return (
             f"{row.rank:,}",
-            _label(scenario.network.elements, row.element),
+            _label(scenario, "element", row.element),
             "unreachable" if row.distance is None else duration(row.distance, scenario.network.units),
             people(row.amount),
             "" if row.limit is None else people(row.limit),
@@ -116,7 +115,7 @@ def _reversals(scenario: Scenario, result: Result) -> Iterable[str]:
         return ["Reversals", "  None: this plan needs no lane turned."]
     rows = [
         (
-            _label(scenario.network.links, row.link),
+            _label(scenario, "link", row.link),
             f"{row.head} → {row.tail}",
             exact(row.capacity),
             "no limit" if row.remaining == float("inf") else exact(row.remaining),
@@ -124,7 +123,7 @@ def _reversals(scenario: Scenario, result: Result) -> Iterable[str]:
         )
         for row in sorted(result.reversals, key=lambda row: -row.capacity)[:MOST_ROWS]
     ]
-    title = f"Reversals (capacity in {rate_unit(scenario.network.units)})"
+    title = f"Reversals (capacities in {rate_unit(scenario.network.units)})"
     header = ("Link", "New direction", ">Turned", ">Left", ">Lanes turned")
     return _section(title, header, rows, len(result.reversals), "reversals.csv")
 
@@ -141,12 +140,12 @@ def _bottlenecks(scenario: Scenario, result: Result) -> Iterator[Iterator[str]]:
     def cells(row: Bottleneck) -> tuple[str, ...]:
         if row.kind != "link":
             kind = "full shelter" if row.kind == "shelter" else row.kind
-            return kind, _label(network.elements, row.id), "", people(row.amount)
+            return kind, _label(scenario, "element", row.id), "", people(row.amount)
         at = network.links.index[row.id]
         ends = (
             f"{network.elements.id[network.links.tail[at]]} → {network.elements.id[network.links.head[at]]}"
         )
-        return row.kind, _label(network.links, row.id), ends, people(row.amount)
+        return row.kind, _label(scenario, "link", row.id), ends, people(row.amount)
 
     for limits, what in (("to_sinks", "reaching safety"), ("total", "placed in all")):
         if limits == "to_sinks" or result.storage:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from evacflow.analysis.arrivals import arrivals
 from evacflow.analysis.link_use import link_use
 from evacflow.analysis.routes import MainRoute, Route, routes
-from evacflow.network import Elements, Links
 from evacflow.result import Result
 from evacflow.scenario import Scenario
 from evacflow.writers.result_json import timetable_data
@@ -29,30 +28,29 @@ def sources(scenario: Scenario, result: Result) -> Table:
     """Who leaves each source, and who is left."""
     population = dict(scenario.sources)
     rows = ((id, population[id], departed, remaining) for id, departed, remaining in result.sources)
-    return _named(scenario.network.elements, "element population departed remaining", rows)
+    return _named(scenario, "element population departed remaining", rows)
 
 
 def sinks(scenario: Scenario, result: Result) -> Table:
     """Who reaches each sink."""
-    return _named(scenario.network.elements, "element amount", result.sinks)
+    return _named(scenario, "element amount", result.sinks)
 
 
 def storage(scenario: Scenario, result: Result) -> Table:
     """Every shelter by rank, with the share of its limit that is filled."""
     rows = ((*row, row.amount / row.limit if row.limit else None) for row in result.storage)
-    return _named(scenario.network.elements, "element rank distance limit amount filled", rows)
+    return _named(scenario, "element rank distance limit amount filled", rows)
 
 
 def reversals(scenario: Scenario, result: Result) -> Table:
     """The links whose lanes are turned, each in its normal direction."""
-    return _named(scenario.network.links, "link from to capacity remaining lanes", result.reversals)
+    return _named(scenario, "link from to capacity remaining lanes", result.reversals)
 
 
 def bottlenecks(scenario: Scenario, result: Result) -> Table:
     """What limits the sink total, then what limits the grand total."""
-    network = scenario.network
     rows = (
-        (kind, id, name_of(network.links if kind == "link" else network.elements, id), limits, amount)
+        (kind, id, name_of(scenario, kind, id), limits, amount)
         for kind, id, limits, amount in result.bottlenecks
     )
     return Table(("kind", "id", "name", "limits", "amount"), rows)
@@ -61,7 +59,7 @@ def bottlenecks(scenario: Scenario, result: Result) -> Table:
 def used_links(scenario: Scenario, result: Result) -> Table:
     """The volume and peak of each link and direction that is used."""
     header = "link reversed from to volume peak capacity load first last"
-    return _named(scenario.network.links, header, link_use(scenario, result))
+    return _named(scenario, header, link_use(scenario, result))
 
 
 def arrival_curves(scenario: Scenario, result: Result) -> Table:
@@ -139,15 +137,20 @@ def working(scenario: Scenario, result: Result) -> Table:
     return Table(header, rows())
 
 
-def name_of(part: Elements | Links, id: str) -> str:
-    """The name of an element or a link, which may be empty."""
-    return part.name[part.index[id]]
+def name_of(scenario: Scenario, kind: str, id: str) -> str:
+    """The name of a link, or else of an element, where the scenario's comes first. It may be empty."""
+    links, elements = scenario.network.links, scenario.network.elements
+    if kind == "link":
+        return links.name[links.index[id]]
+    return scenario.names.get(id) or elements.name[elements.index[id]]
 
 
-def _named(part: Elements | Links, header: str, rows: Iterable[Sequence[Any]]) -> Table:
-    """A table whose first column is an id, with the name put beside it."""
-    first, *others = header.split()
-    return Table((first, "name", *others), ((row[0], name_of(part, row[0]), *row[1:]) for row in rows))
+def _named(scenario: Scenario, header: str, rows: Iterable[Sequence[Any]]) -> Table:
+    """A table whose first column is an element or a link, with its name put beside it."""
+    kind, *others = header.split()
+    return Table(
+        (kind, "name", *others), ((row[0], name_of(scenario, kind, row[0]), *row[1:]) for row in rows)
+    )
 
 
 TABLES: dict[str, tuple[str, TableMaker]] = {

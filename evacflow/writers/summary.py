@@ -14,7 +14,7 @@ def summary(scenario: Scenario, result: Result) -> str:
         when = "per hour" if units == "seconds" else "per step"
     remaining = result.remaining
     amounts = [result.to_sinks, result.stored, remaining or 0]
-    to_sinks, stored, left = map(people, _adding_up(amounts))
+    to_sinks, stored, left = map(people, amounts if remaining is None else _adding_up(amounts))
     out_of = "" if remaining is None else f" of {people(sum(amounts))}"
     if scenario.sinks:
         clauses = [f"{to_sinks}{out_of} {_verb(to_sinks, 'reach', 'reaches')} safety {when}"]
@@ -41,6 +41,9 @@ def proof(scenario: Scenario, result: Result) -> str:
     bound, units = result.bound, scenario.network.units
     if result.optimal and scenario.objective == "quickest":
         return "Proven optimal: no plan places everyone sooner."
+    if result.optimal and scenario.network.paths:
+        # On a path system, ignoring the priorities can place more in all.
+        return "Proven optimal: no plan does better in the order of priority."
     if result.optimal:
         better = "brings more people to safety, or places more" if scenario.sinks else "places more people"
         return f"Proven optimal: no plan {better} in all."
@@ -57,7 +60,7 @@ def proof(scenario: Scenario, result: Result) -> str:
             gaps.append(
                 f"{what} is within {people(most - amount)} ({percent}%) of its bound of {people(most)}"
             )
-        else:
+        elif not scenario.network.paths or what == "the number reaching safety":
             met.append(what)
     reasons = "; ".join(gaps) or "shelters of high priority might be given more"
     best = f" No plan improves on {' or '.join(met)}." if met else ""

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from evacflow import export
 from evacflow.result import Departure
 from evacflow.writers.report import report
 from evacflow.writers.summary import assumptions, proof, summary
@@ -104,3 +105,16 @@ def test_control_characters_in_names_are_spelt_out():
     text = report(*solved({"network": network, "sources": ["s"], "sinks": ["t"], "horizon": 5}))
     assert "a\\x1b[2Jb (t)" in text
     assert "\x1b" not in text
+
+
+def test_the_scenarios_name_for_an_element_comes_before_the_networks():
+    network = link_network(("s", "t", 1, 1), elements=[{"id": "t", "name": "Junction"}])
+    plan = solved({"network": network, "sources": ["s"], "horizon": 5, "names": {"t": "School"}})
+    assert "School (t)" in report(*plan)
+    assert b"t,School," in export(*plan, "storage.csv")
+
+
+def test_a_path_system_is_proven_best_only_in_its_order_of_priority():
+    assert (
+        proof(*solved_case("paths-chain")) == "Proven optimal: no plan does better in the order of priority."
+    )

@@ -51,7 +51,7 @@ def pan(page: Page) -> str:
     page.mouse.up()
     page.wait_for_timeout(2000)
     at_rest = np.diff(page.evaluate("frameTimes"))
-    return f"{np.percentile(dragging, 95):.0f} ms a frame at p95; repainting at rest takes {at_rest.max():.0f} ms"
+    return f"{np.percentile(dragging, 95):.0f} ms a frame at p95; {at_rest.max():.0f} ms to repaint at rest"
 
 
 def main() -> None:
@@ -61,7 +61,11 @@ def main() -> None:
     path = parser.parse_args().scenario
     browser = shutil.which("chromium") or parser.error("there is no chromium on PATH")
     name, scenario = (path.stem, evacflow.load(path)) if path else scenario_named("city-sydney", CASES)
-    with tempfile.TemporaryDirectory() as folder, Service(folder) as service, sync_playwright() as playwright:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Service(Path(folder)) as service,
+        sync_playwright() as playwright,
+    ):
         address = f"{service.url}/jobs/{service.ended(service.submit(scenario_data(scenario)))['id']}"
         page = playwright.chromium.launch(executable_path=browser).new_page()
         page.set_viewport_size({"width": 1360, "height": 900})

@@ -37,6 +37,8 @@ def link_label(network: Network, id: str) -> str:
 
 def _streets(network: Network) -> list[str]:
     links = network.links
+    if not any(links.name):
+        return [""] * len(network.elements)
     meeting: dict[int, dict[str, None]] = {}
     unnamed = []
     for name, tail, head in zip(links.name, links.tail.tolist(), links.head.tolist(), strict=True):
@@ -46,7 +48,7 @@ def _streets(network: Network) -> list[str]:
         else:
             unnamed += [(tail, head), (head, tail)]
     nearest = {at: next(iter(names)) for at, names in meeting.items()}
-    for _ in range(_MOST_LINKS_AWAY if nearest else 0):
+    for _ in range(_MOST_LINKS_AWAY):
         nearest |= {far: nearest[near] for near, far in unnamed if near in nearest and far not in nearest}
     found = {at: _NEAR + name for at, name in nearest.items()}
     found |= {at: " / ".join(list(names)[:2]) for at, names in meeting.items()}

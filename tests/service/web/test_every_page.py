@@ -3,6 +3,10 @@
 import re
 from collections import Counter
 
+from tests.databases import one_database
+
+pytestmark = one_database
+
 MARKUP = '<script>alert(1)</script>"><img src=x>'
 
 

@@ -4,6 +4,9 @@ from io import BytesIO
 
 from service import limits
 from service.usecases import networks
+from tests.databases import one_database
+
+pytestmark = one_database
 
 TABLE = "from,to,capacity,time (min)\nharbour,school,1800,4\nschool,ridge,900,10\n"
 

@@ -5,6 +5,9 @@ import pytest
 
 from service.examples import town
 from tests.data import CASES, case
+from tests.databases import one_database
+
+pytestmark = one_database
 
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 SORTED = ("bounded-quickest", "contraflow-two-way", "paths-chain-repeated", "paths-contraflow")

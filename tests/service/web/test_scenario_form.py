@@ -7,6 +7,9 @@ import evacflow
 from evacflow.writers.scenario_json import scenario_data
 from service.usecases import jobs, networks
 from tests.data import case
+from tests.databases import one_database
+
+pytestmark = one_database
 
 
 @pytest.fixture

@@ -32,11 +32,22 @@ export const Sheet = L.Layer.extend({
   // Stretches the last painting to where it lies in another view.
   follow(center, zoom) {
     const { map } = this;
+    if (!this.corner) return;
     const offset = map.project(this.corner, zoom).subtract(map.project(center, zoom)).add(map.getSize().divideBy(2));
     L.DomUtil.setTransform(this.canvas, map.containerPointToLayerPoint(offset), map.getZoomScale(zoom, this.zoom));
   },
 
+  // However often this is asked for in one go, the painting is done once.
   repaint() {
+    if (this.due) return;
+    this.due = true;
+    queueMicrotask(() => {
+      this.due = false;
+      if (this.canvas.isConnected) this.paintNow();
+    });
+  },
+
+  paintNow() {
     const { map, canvas, network } = this;
     const margin = map.getSize().multiplyBy(MARGIN).round();
     const size = map.getSize().add(margin.multiplyBy(2));

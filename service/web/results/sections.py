@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from evacflow.errors import InputError
+from service.web.forms.form import sentence
 from service.web.results import journeys, places, roads, working
 from service.web.results.solved import Solved
 from service.web.results.table import Table
@@ -14,6 +16,13 @@ class Tab(NamedTuple):
     key: str
     title: str
     build: Callable[..., Table[Any]]
+
+    def table(self, solved: Solved, **filters: str | None) -> Table[Any]:
+        """The table, or an empty one that says why there is none, as when the routes are too many to list."""
+        try:
+            return self.build(solved, **filters)
+        except InputError as error:
+            return Table((), [], empty=sentence(error.cause))
 
 
 def sections(solved: Solved) -> dict[str, list[Tab]]:

@@ -43,7 +43,7 @@ class Shown(NamedTuple):
     @classmethod
     def first(cls, solved: Solved, tab: Tab, rows: int = ROWS) -> "Shown":
         """A table's first page, in its own order."""
-        table = tab.build(solved)
+        table = tab.table(solved)
         return cls(tab, table, table.page("", 1, rows))
 
 
@@ -82,7 +82,7 @@ def table(id: int, key: str) -> ResponseReturnValue:
                 ends = {
                     end: request.args.get(end) for end in ("origin", "destination") if key == "departures"
                 }
-                built, sort = tab.build(solved, **ends), request.args.get("sort", "")
+                built, sort = tab.table(solved, **ends), request.args.get("sort", "")
                 shown = Shown(tab, built, built.page(sort, request.args.get("page", 1, int), ROWS), sort)
                 return render_template(
                     "result/table.html", solved=solved, heading=heading, tabs=tabs, shown=shown

@@ -65,6 +65,11 @@ def test_a_reversal_reads_in_its_new_direction(visitor, harbour):
     assert ["Ridge → Bridge link hill-down", "Bridge", "Ridge", "900", "0", "1"] in rows
 
 
+def test_routes_that_cannot_be_listed_say_why(visitor, harbour):
+    visitor.solved(harbour)
+    assert "no element 'nowhere'" in visitor.open("/jobs/1/tables/departures?origin=nowhere").text
+
+
 def test_every_download_works(visitor, client, harbour):
     downloads = [link for link in visitor.solved(harbour).links if "/exports/" in link]
     assert {"result.xlsx", "routes.geojson", "scenario.json"} <= {

@@ -19,7 +19,7 @@ def runnable(page):
     return [(kind, text) for kind, text in BLOCK.findall(page.read_text()) if kind in ("sh", "python")]
 
 
-@pytest.mark.parametrize("page", filter(runnable, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(runnable, PAGES)], ids=lambda page: page.name)
 def test_commands_and_snippets_run(page, tmp_path):
     """One program runs a page's blocks in order, so that each can use what an earlier one made."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -13,8 +13,12 @@ import numpy as np
 
 from evacflow.arrays import Floats, Ints
 from evacflow.solver.flow import Flow
+from evacflow.solver.nearest import Nearest
 from evacflow.solver.orders import Orders
 from evacflow.solver.terminals import Terminals
+
+_VAST = 1e3
+"""How many times the largest limit a surplus may be before it is dealt with apart."""
 
 
 def targets(flow: Flow, terminals: Terminals, nodes: Ints) -> Floats:
@@ -35,12 +39,11 @@ def least_set(flow: Flow, orders: Orders, terminals: Terminals, nodes: Ints) -> 
     """
     if not len(nodes):
         return nodes, nodes
-    from evacflow.solver.nearest import Nearest  # SciPy loads only where something is bounded.
-
     wanted = targets(flow, terminals, nodes)
     # Whole limits make every cut whole, so a gap below 1 is a proof.
     enough = max(tolerance(terminals, wanted), 0.0 if np.any(wanted % 1) else 0.5)
-    nearest: Nearest[bool] = Nearest(len(nodes))
+    scale = float(np.abs(wanted).max())
+    nearest: Nearest[bool] = Nearest(len(nodes), scale)
     order, least, size = np.arange(len(nodes)), 0.0, 0
     best, surplus = order, np.empty(len(nodes))
     while True:
@@ -49,8 +52,17 @@ def least_set(flow: Flow, orders: Orders, terminals: Terminals, nodes: Ints) -> 
         if cuts.min() < least:
             least, size, best = cuts.min(), int(cuts.argmin()) + 1, order
         if not nearest.add(surplus, True) or least - np.minimum(nearest.point, 0).sum() <= enough:
-            return nodes[best[:size]], nodes[best[size:]]
+            break
         order = np.argsort(nearest.point, kind="stable")
+    largest = np.abs(nearest.point).max()
+    if largest < _VAST * scale:
+        return nodes[best[:size]], nodes[best[size:]]
+    # A vast surplus, as behind a link of vast capacity, drowns the small ones. It also decides its own side.
+    clear = np.abs(nearest.point) > largest / 2
+    lowering, flow = nodes[clear & (nearest.point < 0)], flow.copy()
+    flow.lift(lowering)
+    inside, outside = least_set(flow, orders, terminals, nodes[~clear])
+    return np.append(lowering, inside), np.append(outside, nodes[clear & (nearest.point > 0)])
 
 
 def least_cut(flow: Flow, terminals: Terminals, destinations: Ints) -> tuple[float, Ints]:

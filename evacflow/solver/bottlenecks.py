@@ -9,30 +9,30 @@ from evacflow.arrays import Floats, Ints
 from evacflow.certificate import Cut
 from evacflow.result import Bottleneck
 from evacflow.solver.graph import NO_NODE
-from evacflow.solver.problem import Problem
+from evacflow.solver.planner import Planner
 from evacflow.solver.terminals import limits
 
 
-def cut_of(problem: Problem, shelters: int, labels: Ints, ticks: int) -> Cut:
+def cut_of(planner: Planner, shelters: int, labels: Ints, ticks: int) -> Cut:
     """The cut that the graph's `labels` make."""
-    node = problem.graph.leave
+    node = planner.graph.leave
     arrive = labels[: len(node)]
     # Nobody leaves before arriving. Saying so costs nothing, and covers the loops that the graph leaves out.
     return Cut(shelters, arrive, np.where(node == NO_NODE, ticks, np.maximum(labels[node], arrive)))
 
 
 def bottlenecks(
-    problem: Problem, cut: Cut, ticks: int, bound: Literal["to_sinks", "total"]
+    planner: Planner, cut: Cut, ticks: int, bound: Literal["to_sinks", "total"]
 ) -> Iterator[Bottleneck]:
     """The links, elements and shelters that have a share in the cut, the largest first."""
-    instance, network = problem.instance, problem.instance.scenario.network
-    shelters = problem.ranked[: cut.shelters]
+    instance, network = planner.instance, planner.instance.scenario.network
+    shelters = planner.ranked[: cut.shelters]
     full = shelters[cut.arrive[shelters] < ticks]
     storage = np.zeros(len(network.elements))
     storage[full] = limits(instance)[full]
     at_elements = _terms(instance.element_capacity, cut.leave - cut.arrive - instance.element_transit)
-    at_elements[problem.graph.leave == NO_NODE] = 0
-    terms = instance.people(np.concatenate([_link_terms(problem, cut), at_elements, storage]))
+    at_elements[planner.graph.leave == NO_NODE] = 0
+    terms = instance.people(np.concatenate([_link_terms(planner, cut), at_elements, storage]))
 
     links, elements = len(network.links), len(network.elements)
     ranked = np.flatnonzero(terms)
@@ -44,10 +44,10 @@ def bottlenecks(
             yield Bottleneck("element" if at < links + elements else "shelter", id, bound, float(terms[at]))
 
 
-def _link_terms(problem: Problem, cut: Cut) -> Floats:
+def _link_terms(planner: Planner, cut: Cut) -> Floats:
     """Each link's term, with its twin's."""
-    ways, capacity = problem.ways, problem.instance.link_capacity
-    usable = problem.graph.arcs.capacity[: len(ways)] > 0
+    ways, capacity = planner.ways, planner.instance.link_capacity
+    usable = planner.graph.arcs.capacity[: len(ways)] > 0
     span = (cut.arrive[ways.arcs.head] - cut.leave[ways.arcs.tail] - ways.arcs.transit) * usable
     span = np.append(span, 0)  # What a link with no twin finds at NO_WAY.
     return _terms(capacity, span[ways.own]) + _terms(capacity, span[ways.twin])

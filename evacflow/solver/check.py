@@ -7,7 +7,7 @@ from evacflow.monitor import Monitor
 from evacflow.scenario import Scenario
 from evacflow.solver.instance import LARGEST_AMOUNT, Instance
 from evacflow.solver.placement import placing_ways
-from evacflow.solver.problem import outflow
+from evacflow.solver.planner import outflow
 from evacflow.solver.terminals import binding_limits
 from evacflow.solver.ways import Ways
 

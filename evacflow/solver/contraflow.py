@@ -14,7 +14,7 @@ from evacflow.solver.graph import Arcs
 from evacflow.solver.lanes import Lanes, Split, whole
 from evacflow.solver.lexicographic import Optimum
 from evacflow.solver.placement import placing_ways
-from evacflow.solver.problem import Problem
+from evacflow.solver.planner import Planner
 from evacflow.solver.repeated.link_routes import better_split
 
 FEW_WAYS = 500
@@ -30,70 +30,70 @@ class Plan(NamedTuple):
     used: Split
 
 
-def best_reversal(problem: Problem, lanes: Lanes, bound: Optimum, ticks: int) -> Plan:
+def best_reversal(planner: Planner, lanes: Lanes, bound: Optimum, ticks: int) -> Plan:
     """A plan from `bound`, the auxiliary network's at `ticks`. It turns lanes only if that does better."""
-    capacity = problem.instance.link_capacity
-    used, contested = _fit(problem, lanes, Split(capacity, capacity), bound)
+    capacity = planner.instance.link_capacity
+    used, contested = _fit(planner, lanes, Split(capacity, capacity), bound)
     plan = Plan(ticks, bound, used)
     if contested.any():
-        plan = _settle_with_reserve(problem, lanes, bound, ticks)
-        if problem.instance.scenario.objective == "maximum" and compare(problem, plan.optimum, bound) < 0:
-            plan = _no_worse_than_repeated(problem, lanes, plan)
+        plan = _settle_with_reserve(planner, lanes, bound, ticks)
+        if planner.instance.scenario.objective == "maximum" and compare(planner, plan.optimum, bound) < 0:
+            plan = _no_worse_than_repeated(planner, lanes, plan)
     elif not used.turned.any():
         return plan
     unturned = Split(capacity, np.zeros_like(capacity))
-    arcs = problem.ways.split(*unturned)
-    if _clearly_beats(problem, plan, arcs):
+    arcs = planner.ways.split(*unturned)
+    if _clearly_beats(planner, plan, arcs):
         return plan
-    optimum, ticks = _solve(problem, arcs, ticks)
-    as_it_is = Plan(ticks, optimum, _fit(problem, lanes, unturned, optimum)[0])
-    return _better(problem, as_it_is, plan)
+    optimum, ticks = _solve(planner, arcs, ticks)
+    as_it_is = Plan(ticks, optimum, _fit(planner, lanes, unturned, optimum)[0])
+    return _better(planner, as_it_is, plan)
 
 
-def compare(problem: Problem, first: Optimum, second: Optimum) -> int:
+def compare(planner: Planner, first: Optimum, second: Optimum) -> int:
     """1, 0 or −1, as `first` is better than `second` by priority, the same, or worse."""
-    destinations = np.append(problem.graph.safety, problem.ranked)
+    destinations = np.append(planner.graph.safety, planner.ranked)
     ours, theirs = first.gains[destinations], second.gains[destinations]
-    differ = np.flatnonzero(np.abs(ours - theirs) > _noise(problem, theirs.sum()))
+    differ = np.flatnonzero(np.abs(ours - theirs) > _noise(planner, theirs.sum()))
     return int(np.sign(ours - theirs)[differ[0]]) if len(differ) else 0
 
 
-def _settle_with_reserve(problem: Problem, lanes: Lanes, bound: Optimum, ticks: int) -> Plan:
+def _settle_with_reserve(planner: Planner, lanes: Lanes, bound: Optimum, ticks: int) -> Plan:
     """Settle the contested roads, first setting aside the lanes that matter most."""
-    instance, ways, safety = problem.instance, problem.ways, problem.graph.safety
+    instance, ways, safety = planner.instance, planner.ways, planner.graph.safety
     if instance.scenario.objective == "quickest":
         # One unit on each of these ways means that no split can leave anyone without a way out.
-        return _settle(problem, lanes, bound, ticks, placing_ways(instance, ways.arcs, problem.monitor) * 1)
+        return _settle(planner, lanes, bound, ticks, placing_ways(instance, ways.arcs, planner.monitor) * 1)
     # Where populations are unlimited, repeating the sinks' static flow gives them their bound.
-    plan = _settle(problem, lanes, bound, ticks, _one_way(problem, problem.to_sinks(ways.arcs, ticks)[1]))
-    if plan.optimum.gains[safety] >= bound.gains[safety] - _noise(problem, bound.gains[safety]):
+    plan = _settle(planner, lanes, bound, ticks, _one_way(planner, planner.to_sinks(ways.arcs, ticks)[1]))
+    if plan.optimum.gains[safety] >= bound.gains[safety] - _noise(planner, bound.gains[safety]):
         return plan
     # A source that is emptied has no part in that flow, so try the lanes of a plan for the sinks alone.
     nothing = np.zeros(len(ways), np.int64)
-    alone = _settle(problem, lanes, problem.maximise(ways.arcs, ticks, 0), ticks, nothing, shelters=0)
-    return _better(problem, plan, _settle(problem, lanes, bound, ticks, _peaks(problem, alone.optimum)))
+    alone = _settle(planner, lanes, planner.maximise(ways.arcs, ticks, 0), ticks, nothing, shelters=0)
+    return _better(planner, plan, _settle(planner, lanes, bound, ticks, _peaks(planner, alone.optimum)))
 
 
-def _no_worse_than_repeated(problem: Problem, lanes: Lanes, plan: Plan) -> Plan:
+def _no_worse_than_repeated(planner: Planner, lanes: Lanes, plan: Plan) -> Plan:
     """Where the paper's Algorithm 2 beats `plan`, the best plan with its reversals."""
-    split = better_split(problem, lanes, plan.optimum.gains[np.append(problem.graph.safety, problem.ranked)])
+    split = better_split(planner, lanes, plan.optimum.gains[np.append(planner.graph.safety, planner.ranked)])
     if split is None:
         return plan
-    optimum = problem.maximise(problem.ways.split(*split), plan.ticks)
-    return Plan(plan.ticks, optimum, _fit(problem, lanes, split, optimum)[0])
+    optimum = planner.maximise(planner.ways.split(*split), plan.ticks)
+    return Plan(plan.ticks, optimum, _fit(planner, lanes, split, optimum)[0])
 
 
 def _settle(
-    problem: Problem, lanes: Lanes, optimum: Optimum, ticks: int, reserve: Ints, shelters: int | None = None
+    planner: Planner, lanes: Lanes, optimum: Optimum, ticks: int, reserve: Ints, shelters: int | None = None
 ) -> Plan:
     """Fix splits and solve again until no road is contested. Each way keeps its `reserve`."""
-    ways, capacity = problem.ways, problem.instance.link_capacity
+    ways, capacity = planner.ways, planner.instance.link_capacity
     allowed = Split(capacity, capacity)
     while True:
-        used, contested = _fit(problem, lanes, allowed, optimum)
+        used, contested = _fit(planner, lanes, allowed, optimum)
         if not contested.any():
             return Plan(ticks, optimum, used)
-        peaks, volumes = _peaks(problem, optimum), optimum.rows.volumes(len(problem.graph.arcs.tail))
+        peaks, volumes = _peaks(planner, optimum), optimum.rows.volumes(len(planner.graph.arcs.tail))
         busiest = np.flatnonzero(peaks)
         busiest = busiest[np.argsort(-volumes[busiest], kind="stable")]
         calm = peaks * ~contested
@@ -110,52 +110,52 @@ def _settle(
         allowed = Split(
             np.where(fixed, capacity - turned, allowed.kept), np.where(fixed, turned, allowed.turned)
         )
-        optimum, ticks = _solve(problem, ways.split(*allowed), ticks, shelters)
+        optimum, ticks = _solve(planner, ways.split(*allowed), ticks, shelters)
 
 
-def _fit(problem: Problem, lanes: Lanes, allowed: Split, optimum: Optimum) -> tuple[Split, Flags]:
+def _fit(planner: Planner, lanes: Lanes, allowed: Split, optimum: Optimum) -> tuple[Split, Flags]:
     """The lanes that `optimum` uses, and the ways of the roads that have too few for it."""
-    peaks, road = _peaks(problem, optimum), problem.ways.road
+    peaks, road = _peaks(planner, optimum), planner.ways.road
     used, held = lanes.grant(allowed, *lanes.own_first(allowed, peaks))
     return used, np.isin(road, road[held < peaks])
 
 
-def _solve(problem: Problem, arcs: Arcs, ticks: int, shelters: int | None = None) -> tuple[Optimum, int]:
+def _solve(planner: Planner, arcs: Arcs, ticks: int, shelters: int | None = None) -> tuple[Optimum, int]:
     """Fewer lanes never clear sooner, so the search for a clearance time carries on from `ticks`."""
-    if problem.instance.scenario.objective == "quickest":
-        ticks = problem.clearance(arcs, ticks).ticks
-    return problem.maximise(arcs, ticks, shelters), ticks
+    if planner.instance.scenario.objective == "quickest":
+        ticks = planner.clearance(arcs, ticks).ticks
+    return planner.maximise(arcs, ticks, shelters), ticks
 
 
-def _better(problem: Problem, first: Plan, second: Plan) -> Plan:
+def _better(planner: Planner, first: Plan, second: Plan) -> Plan:
     """`second` if it is sooner, or as soon and better. Else `first`."""
-    wins = (second.ticks, 0) < (first.ticks, compare(problem, second.optimum, first.optimum))
+    wins = (second.ticks, 0) < (first.ticks, compare(planner, second.optimum, first.optimum))
     return second if wins else first
 
 
-def _clearly_beats(problem: Problem, plan: Plan, unturned: Arcs) -> bool:
+def _clearly_beats(planner: Planner, plan: Plan, unturned: Arcs) -> bool:
     """A test that spares most scenarios a whole solve without reversals."""
-    if problem.instance.scenario.objective != "quickest":
-        to_sinks = plan.optimum.gains[problem.graph.safety]
-        return bool(to_sinks > problem.to_sinks(unturned, plan.ticks)[0] + _noise(problem, to_sinks))
+    if planner.instance.scenario.objective != "quickest":
+        to_sinks = plan.optimum.gains[planner.graph.safety]
+        return bool(to_sinks > planner.to_sinks(unturned, plan.ticks)[0] + _noise(planner, to_sinks))
     try:
-        placing_ways(problem.instance, unturned, problem.monitor)
-        return problem.clearance(unturned, plan.ticks).ticks > plan.ticks
+        placing_ways(planner.instance, unturned, planner.monitor)
+        return planner.clearance(unturned, plan.ticks).ticks > plan.ticks
     except InputError:  # Without reversals, not everyone can be placed.
         return True
 
 
-def _one_way(problem: Problem, rates: Ints) -> Ints:
+def _one_way(planner: Planner, rates: Ints) -> Ints:
     """Static `rates`, less what goes there and back on one road. Only instant ways can carry such flow."""
-    ways = problem.ways
+    ways = planner.ways
     instant, upward = ways.arcs.transit == 0, ways.arcs.tail < ways.arcs.head
     up, down = (np.bincount(ways.road, rates * instant * side) for side in (upward, ~upward))
     return np.where(instant, rates - np.minimum(up, down).astype(np.int64)[ways.road], rates)
 
 
-def _peaks(problem: Problem, optimum: Optimum) -> Ints:
-    return whole(optimum.rows.peaks(len(problem.graph.arcs.tail))[: len(problem.ways)])
+def _peaks(planner: Planner, optimum: Optimum) -> Ints:
+    return whole(optimum.rows.peaks(len(planner.graph.arcs.tail))[: len(planner.ways)])
 
 
-def _noise(problem: Problem, amount: float) -> float:
-    return min(0.25, float(1e-8 * problem.instance.amounts(np.ones(1))[0] + 1e-12 * amount))
+def _noise(planner: Planner, amount: float) -> float:
+    return min(0.25, float(1e-8 * planner.instance.amounts(np.ones(1))[0] + 1e-12 * amount))

@@ -13,63 +13,63 @@ from evacflow.solver.contraflow import best_reversal, compare
 from evacflow.solver.instance import Instance
 from evacflow.solver.lanes import Lanes, reversals
 from evacflow.solver.lexicographic import Optimum
-from evacflow.solver.problem import Problem
+from evacflow.solver.planner import Planner
 from evacflow.solver.static import with_cheapest_routes
 from evacflow.timetable import Timetable
 
 
 def solve_exact(instance: Instance, monitor: Monitor) -> tuple[Instance, Solution]:
     """The solution, and the instance with its ticks filled in if they had to be found."""
-    scenario, problem = instance.scenario, Problem.of(instance, monitor)
-    ways, ticks, soonest, too_soon = problem.ways, instance.ticks, None, None
+    scenario, planner = instance.scenario, Planner.of(instance, monitor)
+    ways, ticks, soonest, too_soon = planner.ways, instance.ticks, None, None
     if scenario.objective == "quickest":
-        soonest, labels = problem.clearance(ways.arcs, int(scenario.network.units == "steps"))
+        soonest, labels = planner.clearance(ways.arcs, int(scenario.network.units == "steps"))
         ticks = soonest
-        too_soon = None if labels is None else cut_of(problem, len(problem.ranked), labels, soonest - 1)
-    optimum = bound = problem.maximise(ways.arcs, ticks)
+        too_soon = None if labels is None else cut_of(planner, len(planner.ranked), labels, soonest - 1)
+    optimum = bound = planner.maximise(ways.arcs, ticks)
     if scenario.objective == "static":
-        optimum = bound = with_cheapest_routes(problem, bound)
+        optimum = bound = with_cheapest_routes(planner, bound)
 
     turned = np.zeros(len(ways.own), np.int64)
     if scenario.contraflow:
         lanes = Lanes(instance, ways)
-        ticks, optimum, used = best_reversal(problem, lanes, bound, ticks)
+        ticks, optimum, used = best_reversal(planner, lanes, bound, ticks)
         timetable, turned = lanes.timetable(optimum.rows, used), used.turned
         if soonest not in (None, ticks):
-            bound = problem.maximise(ways.arcs, ticks)
+            bound = planner.maximise(ways.arcs, ticks)
     else:
         rows = optimum.rows.where(slice(np.searchsorted(optimum.rows.arc, len(ways))))
         timetable = Timetable(
             scenario.network.links.id, rows.arc, np.zeros(len(rows.arc), np.bool_), *rows[1:]
         )
 
-    cuts = [cut_of(problem, level, labels, ticks) for level, labels in bound.cuts.items()]
-    to_sinks = float(bound.gains[problem.graph.safety])
+    cuts = [cut_of(planner, level, labels, ticks) for level, labels in bound.cuts.items()]
+    to_sinks = float(bound.gains[planner.graph.safety])
     return replace(instance, ticks=ticks), Solution(
-        amount=_amounts(problem, optimum),
-        distance=problem.distance,
+        amount=_amounts(planner, optimum),
+        distance=planner.distance,
         timetable=timetable,
         certificate=Certificate(tuple(cuts), too_soon),
         bound_to_sinks=to_sinks,
         bound_total=to_sinks + float(bound.gains[instance.shelters].sum()),
-        optimal=soonest in (None, ticks) and compare(problem, optimum, bound) == 0,
+        optimal=soonest in (None, ticks) and compare(planner, optimum, bound) == 0,
         bottlenecks=(
-            *bottlenecks(problem, cuts[0], ticks, "to_sinks"),
-            *bottlenecks(problem, cuts[-1], ticks, "total"),
+            *bottlenecks(planner, cuts[0], ticks, "to_sinks"),
+            *bottlenecks(planner, cuts[-1], ticks, "total"),
         ),
         reversals=reversals(instance, turned),
         bound_ticks=soonest,
     )
 
 
-def _amounts(problem: Problem, optimum: Optimum) -> Floats:
+def _amounts(planner: Planner, optimum: Optimum) -> Floats:
     """What each element sends or keeps. The sinks share what reaches `safety` as their arcs to it do."""
-    sinks, arcs = problem.instance.sinks, len(problem.graph.arcs.tail)
-    amounts = np.abs(optimum.gains[: len(problem.distance)])
+    sinks, arcs = planner.instance.sinks, len(planner.graph.arcs.tail)
+    amounts = np.abs(optimum.gains[: len(planner.distance)])
     if len(sinks):
         rows = optimum.rows.where(slice(np.searchsorted(optimum.rows.arc, arcs - len(sinks)), None))
         # Rounded to a binary fraction, the shares add up to the exact total and not to its neighbour.
         shares = np.rint(rows.volumes(arcs)[-len(sinks) :] * 2**24) / 2**24
-        shares[shares.argmax()] += optimum.gains[problem.graph.safety] - shares.sum()
+        shares[shares.argmax()] += optimum.gains[planner.graph.safety] - shares.sum()
         amounts[sinks] = shares
     return amounts

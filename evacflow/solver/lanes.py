@@ -75,8 +75,8 @@ class Lanes:
 
 
 def whole(rates: Floats) -> Ints:
-    """The capacities that `rates` need."""
-    return np.ceil(rates).astype(np.int64)
+    """The capacities that `rates` need. A trace that mixing has left on top of a whole rate needs none."""
+    return np.ceil(rates - np.minimum(1e-11 * rates, 1e-3)).astype(np.int64)
 
 
 def reversals(instance: Instance, turned: Ints) -> tuple[Reversal, ...]:

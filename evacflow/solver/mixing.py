@@ -11,12 +11,16 @@ from evacflow.errors import SolverError
 from evacflow.solver.blocks import targets, tolerance
 from evacflow.solver.flow import Flow
 from evacflow.solver.graph import Arcs
+from evacflow.solver.nearest import Nearest
 from evacflow.solver.orders import Orders
 from evacflow.solver.rows import changes_of, merged
 from evacflow.solver.terminals import Terminals
 
 Mixture = list[tuple[Ints, float]]
 """Orders of terminals, each with its weight."""
+
+_NEAR = 1e-14
+"""A surplus that is this share of its unit is as near to none as floats can tell."""
 
 _MOST_UNMERGED = 4_000_000
 """How many changes of rate may pile up before those that coincide are added, to save memory."""
@@ -29,24 +33,22 @@ def find_mixture(
 
     In the `last` block no destination is left to send more to, so there a source may send less.
     """
-    from evacflow.solver.nearest import Nearest  # SciPy loads only where something is bounded.
-
-    wanted, count = targets(flow, terminals, bounded), len(bounded)
-    enough = tolerance(terminals, wanted)
-    may_keep = flow.is_source[bounded] * last
-    nearest: Nearest[Ints] = Nearest(count)
+    wanted = targets(flow, terminals, bounded)
+    # One unit for all converges fastest, but a tiny limit needs a smaller one to be met as closely.
+    unit, may_keep = np.minimum(np.abs(wanted).max(), 100 * np.abs(wanted)), flow.is_source[bounded] * last
+    nearest: Nearest[Ints] = Nearest(len(bounded), 1.0)
     gains = np.zeros(len(terminals.limit))
     while True:
-        rank = np.argsort(nearest.point, kind="stable")
+        rank = np.argsort(nearest.point / unit, kind="stable")
         # The free terminals have no target, so they stand where the surplus turns from negative to positive.
         order = np.insert(bounded[rank], np.count_nonzero(nearest.point <= 0), free)
         gains[order] = orders.gains(flow, order)
-        nearer = nearest.add(gains[bounded] - wanted, order)
-        while (spare := nearest.point * may_keep).max() > enough and nearest.add(_less(spare), None):
+        nearer = nearest.add((gains[bounded] - wanted) / unit, order)
+        while (spare := nearest.point * may_keep).max() > _NEAR and nearest.add(_less(spare), None):
             nearer = True
-        if np.abs(nearest.point).max() <= enough or not nearer:
+        if np.abs(nearest.point).max() <= _NEAR or not nearer:
             break
-    if np.abs(nearest.point).max() > 200 * enough:
+    if np.abs(nearest.point * unit).max() > 200 * tolerance(terminals, wanted):
         raise SolverError("the limits and capacities differ too much in size for an exact plan to be found")
     return nearest.mixture()
 

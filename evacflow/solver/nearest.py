@@ -3,10 +3,9 @@
 from typing import Generic, TypeVar
 
 import numpy as np
-from scipy.linalg import qr_delete, qr_insert
-from scipy.linalg.lapack import dtrtrs
 
 from evacflow.arrays import Floats
+from evacflow.solver.factors import Factors
 
 Tag = TypeVar("Tag")
 
@@ -18,31 +17,28 @@ class Nearest(Generic[Tag]):
     more coordinate that draws the other points' weights towards a sum of 1, on an updated QR factorisation.
     """
 
-    def __init__(self, size: int) -> None:
-        self._q, self._r = np.eye(size + 1, order="F"), np.empty((size + 1, 0), order="F")
+    def __init__(self, size: int, scale: float) -> None:
+        """Errors are smallest, beside `scale`, where the nearest point is no larger than that."""
+        self._factors = Factors(size + 1)
         self._weights = np.empty(0)
         self._tags: list[Tag | None] = []
-        self._scale = 0.0
+        self._scale = scale
         self.point: Floats = np.zeros(size)
 
     def add(self, point: Floats, tag: Tag | None) -> bool:
         """Offer a point, or a ray if it has no tag. Returns whether that brought the mixture nearer."""
-        self._scale = self._scale or max(1.0, float(np.abs(point).max()))
         column = np.append(point, 0 if tag is None else self._scale)
-        used = len(self._tags)
-        across = column @ self._q[:, used:]
-        wanted = self._q[-1, used:]
-        if across @ wanted <= 1e-14 * np.linalg.norm(column) * np.linalg.norm(wanted):
+        spare = self._factors.q[:, len(self._tags) :]
+        across, wanted = column @ spare, spare[-1]
+        if self._tags and across @ wanted <= 1e-14 * np.linalg.norm(column) * np.linalg.norm(wanted):
             return False
-        self._q, self._r = qr_insert(
-            self._q, self._r, column, used, "col", overwrite_qru=True, check_finite=False
-        )
+        self._factors.append(column)
         self._weights = np.append(self._weights, 0)
         self._tags.append(tag)
         self._settle()
-        used = len(self._tags)
+        spare = self._factors.q[:, len(self._tags) :]
         # Read from the factor's spare columns, the point keeps its direction even when it is tiny.
-        self.point = -self._scale * (self._q[:-1, used:] @ self._q[-1, used:]) / self._total()
+        self.point = -self._scale * (spare[:-1] @ spare[-1]) / self._total()
         return True
 
     def mixture(self) -> list[tuple[Tag, float]]:
@@ -56,8 +52,7 @@ class Nearest(Generic[Tag]):
     def _settle(self) -> None:
         """Move towards the best weights, dropping each point whose weight reaches zero on the way."""
         while True:
-            used = len(self._tags)
-            best, _ = dtrtrs(self._r[:used], self._scale * self._q[-1, :used])
+            best = self._factors.solve(self._scale * self._factors.q[-1, : len(self._tags)])
             falling = np.flatnonzero(best <= 0)
             if not len(falling):
                 self._weights = best
@@ -65,7 +60,5 @@ class Nearest(Generic[Tag]):
             shares = self._weights[falling] / np.maximum(self._weights[falling] - best[falling], 1e-300)
             dropped = int(falling[shares.argmin()])
             self._weights = np.delete(self._weights + shares.min() * (best - self._weights), dropped)
-            self._q, self._r = qr_delete(
-                self._q, self._r, dropped, 1, "col", overwrite_qr=True, check_finite=False
-            )
+            self._factors.delete(dropped)
             del self._tags[dropped]

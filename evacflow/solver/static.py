@@ -11,28 +11,28 @@ from evacflow.solver.flow import FOREVER, Flow
 from evacflow.solver.graph import Graph
 from evacflow.solver.instance import LARGEST_AMOUNT, UNLIMITED
 from evacflow.solver.lexicographic import Optimum
-from evacflow.solver.problem import Problem
+from evacflow.solver.planner import Planner
 from evacflow.solver.rows import Rows
 from evacflow.solver.terminals import limits
 from evacflow.solver.ways import NO_WAY
 
 
-def with_cheapest_routes(problem: Problem, optimum: Optimum) -> Optimum:
+def with_cheapest_routes(planner: Planner, optimum: Optimum) -> Optimum:
     """The same amounts at the destinations and the same cuts, with a plan that uses no road both ways."""
-    instance, ways, sources = problem.instance, problem.ways, problem.instance.sources
+    instance, ways, sources = planner.instance, planner.ways, planner.instance.sources
     lanes, links = ways.each_lane(instance), len(ways.own)
     longest = int(instance.link_cost.sum() + ways.twin_cost.sum() + instance.element_cost.sum())
-    lanes.transit[links:] += min(longest + 1, FOREVER // (4 * problem.graph.nodes))
+    lanes.transit[links:] += min(longest + 1, FOREVER // (4 * planner.graph.nodes))
     graph = Graph.of(instance, lanes, costs=True)
 
-    destinations = np.append(graph.safety, problem.ranked)
+    destinations = np.append(graph.safety, planner.ranked)
     amounts, populations = optimum.gains[destinations], limits(instance)[sources]
     # The kernel needs whole numbers, so fractional amounts are counted in the smallest part that fits.
     fractional = np.any(amounts % 1) or np.any(populations[np.isfinite(populations)] % 1)
     scale = 2.0 ** np.floor(np.log2(LARGEST_AMOUNT / max(1, amounts.sum()))) if fractional else 1.0
     arcs = graph.arcs._replace(capacity=_scaled(graph.arcs.capacity.astype(np.float64), scale))
     arcs = arcs.joined(graph.nodes, sources, _scaled(populations, scale))
-    flow = Flow.start(arcs, graph.nodes + 1, np.array([graph.nodes]), FOREVER, problem.monitor)
+    flow = Flow.start(arcs, graph.nodes + 1, np.array([graph.nodes]), FOREVER, planner.monitor)
     flow.deliver(destinations, _scaled(amounts, scale))
     rates = flow.rates(len(arcs.tail)) / scale
 

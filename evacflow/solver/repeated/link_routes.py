@@ -12,7 +12,7 @@ from evacflow.solver.cycles import without_cycles
 from evacflow.solver.flow import FOREVER, Flow
 from evacflow.solver.graph import Arcs, Graph
 from evacflow.solver.lanes import Lanes, Split
-from evacflow.solver.problem import Problem
+from evacflow.solver.planner import Planner
 from evacflow.solver.repeated.check import broken_limits
 from evacflow.solver.repeated.routes import Repetition, Route, beats
 from evacflow.solver.rows import Rows
@@ -28,20 +28,20 @@ class Stage(NamedTuple):
     turned: Ints
 
 
-def stages(problem: Problem, lanes: Lanes, *, turning: bool) -> Iterator[Stage]:
+def stages(planner: Planner, lanes: Lanes, *, turning: bool) -> Iterator[Stage]:
     """Maximise Σ (H − τ) ψ for the sinks, then for each shelter on the capacity that is still free."""
-    instance, ways, arcs = problem.instance, problem.ways, problem.graph.arcs
+    instance, ways, arcs = planner.instance, planner.ways, planner.graph.arcs
     # In the static model every route takes no time, and its cost keeps it from wandering.
     ticks = FOREVER if instance.scenario.objective == "static" else instance.ticks
-    cost, destinations = _way_costs(problem), np.append(problem.graph.safety, problem.ranked)
+    cost, destinations = _way_costs(planner), np.append(planner.graph.safety, planner.ranked)
     free, turned = instance.link_capacity, np.zeros_like(instance.link_capacity)
     load, waiting = np.zeros(len(arcs.tail), np.int64), np.arange(len(destinations))
     while len(waiting):
-        problem.monitor.report("Choosing routes by priority", waiting[0] / len(destinations))
+        planner.monitor.report("Choosing routes by priority", waiting[0] / len(destinations))
         allowed = Split(free, free * turning)
         left = Graph.of(instance, ways.split(*allowed)._replace(transit=cost), costs=True).arcs
         left.capacity[len(ways) :] -= load[len(ways) :]
-        flow = Flow.start(left, problem.graph.nodes, instance.sources, ticks, problem.monitor)
+        flow = Flow.start(left, planner.graph.nodes, instance.sources, ticks, planner.monitor)
         # Free capacity only shrinks, so what is out of reach now stays so.
         waiting = waiting[flow.labels()[destinations[waiting]] < ticks]
         if not len(waiting):
@@ -49,7 +49,7 @@ def stages(problem: Problem, lanes: Lanes, *, turning: bool) -> Iterator[Stage]:
         rank, waiting = int(waiting[0]), waiting[1:]
         flow.lift([destinations[rank]])
         routes, taken, rates = [], [], np.zeros_like(load)
-        for chain, rate in _chains(problem, flow.rates(len(load)), int(destinations[rank])):
+        for chain, rate in _chains(planner, flow.rates(len(load)), int(destinations[rank])):
             route = _route(arcs, len(ways), chain, rate)
             if route.arrivals[-1] < instance.ticks:
                 routes.append(route)
@@ -60,18 +60,18 @@ def stages(problem: Problem, lanes: Lanes, *, turning: bool) -> Iterator[Stage]:
         yield Stage(rank, routes, taken, turned)
 
 
-def better_split(problem: Problem, lanes: Lanes, amounts: Floats) -> Split | None:
+def better_split(planner: Planner, lanes: Lanes, amounts: Floats) -> Split | None:
     """The lanes of Algorithm 2, if its plan keeps every limit and beats `amounts`, which are by rank.
 
     No route passes a shelter of an earlier stage, so the first rank that falls short decides.
     """
-    instance = problem.instance
+    instance = planner.instance
     reached, turned = np.zeros(len(instance.limit)), np.zeros_like(instance.link_capacity)
     by_rank = np.zeros(len(amounts))
-    for stage in stages(problem, lanes, turning=True):
+    for stage in stages(planner, lanes, turning=True):
         repetition, turned = Repetition(instance, stage.routes), stage.turned
         reached += repetition.amount
-        by_rank += repetition.by_priority(problem.ranked)
+        by_rank += repetition.by_priority(planner.ranked)
         if len(broken_limits(instance, reached)) or beats(
             amounts[: stage.rank + 1], by_rank[: stage.rank + 1]
         ):
@@ -79,22 +79,22 @@ def better_split(problem: Problem, lanes: Lanes, amounts: Floats) -> Split | Non
     return Split(instance.link_capacity - turned, turned) if beats(by_rank, amounts) else None
 
 
-def _way_costs(problem: Problem) -> Ints:
+def _way_costs(planner: Planner) -> Ints:
     """The transit time of each way's fastest lane, kept in the static model too."""
-    ways, instance = problem.ways, problem.instance
+    ways, instance = planner.ways, planner.instance
     cost, twinned, usable = np.full(len(ways), FOREVER), ways.twin != NO_WAY, instance.link_capacity > 0
     np.minimum.at(cost, ways.own[usable], instance.link_cost[usable])
     np.minimum.at(cost, ways.twin[twinned], ways.twin_cost[twinned])
     return cost
 
 
-def _chains(problem: Problem, rates: Ints, destination: int) -> Iterator[tuple[list[int], int]]:
+def _chains(planner: Planner, rates: Ints, destination: int) -> Iterator[tuple[list[int], int]]:
     """A static flow as chains of arcs from a source to `destination`, each with its rate."""
-    arcs, sources = problem.graph.arcs, set(problem.instance.sources.tolist())
+    arcs, sources = planner.graph.arcs, set(planner.instance.sources.tolist())
     used = np.flatnonzero(rates).astype(np.int32)
     once = np.zeros(len(used), np.int64)
     rows = without_cycles(
-        Rows(used, once, once + 1, rates[used].astype(np.float64)), arcs, problem.graph.nodes
+        Rows(used, once, once + 1, rates[used].astype(np.float64)), arcs, planner.graph.nodes
     )
     left = dict(zip(rows.arc.tolist(), map(int, rows.rate), strict=True))
     entering: dict[int, list[int]] = defaultdict(list)

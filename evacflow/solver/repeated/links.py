@@ -13,7 +13,7 @@ from evacflow.solver.assemble import Solution, assemble
 from evacflow.solver.bottlenecks import bottlenecks, cut_of
 from evacflow.solver.instance import Instance
 from evacflow.solver.lanes import Lanes, Split, reversals, whole
-from evacflow.solver.problem import Problem
+from evacflow.solver.planner import Planner
 from evacflow.solver.repeated.check import refuse_broken_limits
 from evacflow.solver.repeated.link_routes import stages
 from evacflow.solver.repeated.routes import Repetition, beats
@@ -30,54 +30,54 @@ class _Repeated(NamedTuple):
 
 def solve_repeated(instance: Instance, monitor: Monitor) -> Result:
     """The temporally repeated plan, with the exact optimum's bounds. It is optimal if it meets them all."""
-    problem = Problem.of(instance, monitor)
-    ranked, ticks, lanes = problem.ranked, instance.ticks, Lanes(instance, problem.ways)
-    found = _repeat(problem, lanes, turning=instance.scenario.contraflow)
+    planner = Planner.of(instance, monitor)
+    ranked, ticks, lanes = planner.ranked, instance.ticks, Lanes(instance, planner.ways)
+    found = _repeat(planner, lanes, turning=instance.scenario.contraflow)
     if instance.scenario.contraflow:
-        plain = _repeat(problem, lanes, turning=False)
+        plain = _repeat(planner, lanes, turning=False)
         if not beats(found.repetition.by_priority(ranked), plain.repetition.by_priority(ranked)):
             found = plain
     refuse_broken_limits(instance, found.repetition.amount)
 
     # Routes that share a way need not be on it at the same time, so fewer lanes may do than were set aside.
-    rows = _rows(problem, found)
+    rows = _rows(planner, found)
     allowed = Split(instance.link_capacity - found.turned, found.turned)
-    used = lanes.grant(allowed, *lanes.own_first(allowed, whole(rows.peaks(len(problem.ways)))))[0]
+    used = lanes.grant(allowed, *lanes.own_first(allowed, whole(rows.peaks(len(planner.ways)))))[0]
 
-    bound = problem.maximise(problem.ways.arcs, ticks)
-    most = bound.gains[np.append(problem.graph.safety, ranked)]
-    cuts = [cut_of(problem, level, labels, ticks) for level, labels in bound.cuts.items()]
+    bound = planner.maximise(planner.ways.arcs, ticks)
+    most = bound.gains[np.append(planner.graph.safety, ranked)]
+    cuts = [cut_of(planner, level, labels, ticks) for level, labels in bound.cuts.items()]
     solution = Solution(
         amount=found.repetition.amount,
-        distance=problem.distance,
+        distance=planner.distance,
         timetable=lanes.timetable(rows, used),
         certificate=Certificate(tuple(cuts)),
         bound_to_sinks=float(most[0]),
         bound_total=float(most.sum()),
         optimal=not beats(most, found.repetition.by_priority(ranked)),
         bottlenecks=(
-            *bottlenecks(problem, cuts[0], ticks, "to_sinks"),
-            *bottlenecks(problem, cuts[-1], ticks, "total"),
+            *bottlenecks(planner, cuts[0], ticks, "to_sinks"),
+            *bottlenecks(planner, cuts[-1], ticks, "total"),
         ),
         reversals=reversals(instance, used.turned),
     )
     return replace(assemble(instance, solution), working=found.repetition.working(ranked))
 
 
-def _repeat(problem: Problem, lanes: Lanes, *, turning: bool) -> _Repeated:
-    routes, taken, turned = [], [], np.zeros_like(problem.instance.link_capacity)
-    for stage in stages(problem, lanes, turning=turning):
+def _repeat(planner: Planner, lanes: Lanes, *, turning: bool) -> _Repeated:
+    routes, taken, turned = [], [], np.zeros_like(planner.instance.link_capacity)
+    for stage in stages(planner, lanes, turning=turning):
         routes += stage.routes
         taken += stage.ways
         turned = stage.turned
-    return _Repeated(Repetition(problem.instance, routes), taken, turned)
+    return _Repeated(Repetition(planner.instance, routes), taken, turned)
 
 
-def _rows(problem: Problem, found: _Repeated) -> Rows:
+def _rows(planner: Planner, found: _Repeated) -> Rows:
     """What enters each way, and when."""
     repetition, changes = found.repetition, []
     for route, way in zip(repetition.routes, map(np.array, found.taken), strict=True):
-        start = np.array(route.arrivals[1:]) - problem.ways.arcs.transit[way]
+        start = np.array(route.arrivals[1:]) - planner.ways.arcs.transit[way]
         changes.append(changes_of(way, start, np.full(len(way), route.rate)))
         changes.append(changes_of(way, start + repetition.departures(route), np.full(len(way), -route.rate)))
-    return rows_of(changes, len(problem.ways))
+    return rows_of(changes, len(planner.ways))

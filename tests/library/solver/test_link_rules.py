@@ -181,6 +181,17 @@ def test_awkward_numbers_are_still_proven(objective, contraflow):
     assert proven > 20
 
 
+@pytest.mark.parametrize("objective", ["maximum", "static"])
+def test_small_limits_behind_links_of_vast_capacity_are_met(objective):
+    links = {"s-a": (10**9, 7), "a-b": (10**9, 11), "r-b": (10**9, 3), "b-c": (317, 5), "c-t": (90, 60)}
+    sources = [{"id": "s", "population": 400.1}, {"id": "r", "population": 3}]
+    shelters = [{"id": id, "storage": storage} for id, storage in zip("abc", (8, 1, 25), strict=True)]
+    keys = {"sources": sources, "shelters": shelters, "objective": objective, "horizon": 360_000}
+    result = solved(scenario_of(links, "seconds", occupancy=1.1, **keys))
+    expected = [403.1, 0, 0, 0] if objective == "maximum" else [99, 25, 8, 1]
+    assert [result.to_sinks, *(row.amount for row in result.storage)] == pytest.approx(expected)
+
+
 def test_what_saves_time_and_memory_on_large_networks_changes_no_amount(monkeypatch):
     scenarios = [evacflow.parse_scenario(random_scenario(seed, bounded=True, size=22)) for seed in range(30)]
     expected = [solved(scenario).storage for scenario in scenarios]

@@ -17,7 +17,7 @@ from evacflow.solver.ways import Ways
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Planner:
     """Each method takes `arcs`: the ways, with the capacities that some split gives them."""
 
     instance: Instance
@@ -29,7 +29,7 @@ class Problem:
     monitor: Monitor
 
     @classmethod
-    def of(cls, instance: Instance, monitor: Monitor) -> "Problem":
+    def of(cls, instance: Instance, monitor: Monitor) -> "Planner":
         """Build the auxiliary network, and rank the shelters on it."""
         ways = Ways.of(instance)
         timed = graph = Graph.of(instance, ways.arcs)

@@ -5,7 +5,22 @@ import numpy as np
 from evacflow.analysis.arrivals import stays_and_departures
 from evacflow.analysis.circulation import without_circulation
 from evacflow.analysis.sweep.kernel import sweep
-from evacflow.analysis.sweep.state import EVENT, EVENTS, EXIT, PLACE, SHARE, SHARES, SPARE, STAYS, WAYS, State
+from evacflow.analysis.sweep.state import (
+    CHANGE,
+    CHANGES,
+    DELIVERY,
+    EVENT,
+    EVENTS,
+    EXIT,
+    PLACE,
+    SHARE,
+    SHARES,
+    SPARE_CHANGE,
+    SPARE_SHARE,
+    STAYS,
+    WAYS,
+    State,
+)
 from evacflow.analysis.traffic import traffic
 from evacflow.analysis.trips import NONE, Records, Trips, first_ways
 from evacflow.arrays import Ints
@@ -20,9 +35,9 @@ DUST = 1e-12
 """Where rates are fractions, one this small against the largest is rounding error."""
 
 MOST_WAYS = 20_000_000
-"""About a gigabyte of them, and six times what the largest city plan that was tried needs."""
+"""About a gigabyte of them, and several times what a city with a shelter at every element needs."""
 
-_POOLS = {"shares": SHARES, "ways": WAYS, "events": EVENTS, "stays": STAYS}
+_POOLS = {"shares": SHARES, "ways": WAYS, "events": EVENTS, "changes": CHANGES, "stays": STAYS}
 
 
 def link_trips(scenario: Scenario, result: Result) -> Trips:
@@ -64,7 +79,7 @@ def _start(count: int, arcs: Arcs, duration: Ints, rates: Levels, stays: Levels,
     order = np.argsort(owner, kind="stable")
     position = np.argsort(order)
     exits = np.zeros(len(owner), EXIT)
-    exits["arc"] = exits["head"] = exits["share"] = NONE
+    exits["arc"] = exits["head"] = exits["share"] = exits["change"] = NONE
     driven = position[len(keeping) :]
     exits["arc"][driven], exits["head"][driven], exits["duration"][driven] = (
         used,
@@ -86,14 +101,15 @@ def _start(count: int, arcs: Arcs, duration: Ints, rates: Levels, stays: Levels,
         (sent, sent.group, np.full(len(sent.group), NONE)),
     )
     counts = np.zeros(STAYS + 1, np.int64)
-    counts[WAYS], counts[SPARE] = count, NONE
+    counts[WAYS], counts[SPARE_CHANGE], counts[SPARE_SHARE] = count, NONE, NONE
     return State(
         planned=planned,
         places=places,
         exits=exits,
         shares=np.empty(room, SHARE),
         ways=ways,
-        events=np.empty(room, EVENT),
+        events=np.empty(room, DELIVERY),
+        changes=np.empty(room, CHANGE),
         stays=np.empty(room, EVENT),
         used=counts,
         dust=float(DUST * rates.rate.max()) if np.any(rates.rate % 1) else 0.0,

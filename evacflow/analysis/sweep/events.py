@@ -3,15 +3,17 @@
 from typing import Any
 
 from evacflow.analysis.sweep.shares import add
-from evacflow.analysis.sweep.state import EVENTS, PLANNED, State
+from evacflow.analysis.sweep.state import CHANGES, EVENTS, PLANNED, SPARE_CHANGE, State
 from evacflow.analysis.trips import NONE
 from evacflow.jit import inline
 
 
 @inline
-def next_event(state: State) -> Any:
-    """The earliest event, planned or not."""
-    return state.planned[state.used[PLANNED]] if _planned_is_next(state) else state.events[0]
+def next_event(state: State) -> tuple[int, int]:
+    """The time and element of the earliest event, planned or not."""
+    if _planned_is_next(state):
+        return state.planned[state.used[PLANNED]]["time"], state.planned[state.used[PLANNED]]["element"]
+    return state.events[0]["time"], state.events[0]["element"]
 
 
 @inline
@@ -22,7 +24,7 @@ def is_last_here(state: State, time: int, element: int) -> bool:
         due += _before(state.planned[at], time, element + 1)
     for at in range(min(3, state.used[EVENTS])):
         due += _before(state.events[at], time, element + 1)
-    return due == 1
+    return due == 1 and (_planned_is_next(state) or state.changes[state.events[0]["change"]]["next"] == NONE)
 
 
 @inline
@@ -30,8 +32,15 @@ def take_event(state: State) -> None:
     """Apply the next event. Those whom it brings or takes away count as free."""
     if not _planned_is_next(state):
         event = state.events[0]
-        add(state, event["element"], event["subject"], NONE, event["rate"])
-        _pop(state)
+        at, change = event["change"], state.changes[event["change"]]
+        add(state, event["element"], change["way"], NONE, change["rate"])
+        event["change"], change["next"], state.used[SPARE_CHANGE] = (
+            change["next"],
+            state.used[SPARE_CHANGE],
+            at,
+        )
+        if event["change"] == NONE:
+            _pop(state)
         return
     event = state.planned[state.used[PLANNED]]
     state.used[PLANNED] += 1
@@ -42,20 +51,28 @@ def take_event(state: State) -> None:
 
 
 @inline
-def push(state: State, time: int, element: int, way: int, rate: float) -> None:
-    """Have `way` bring `rate` more to `element` from `time` on."""
-    events, at = state.events, state.used[EVENTS]
-    state.used[EVENTS] += 1
-    while at > 0 and not _before(events[(at - 1) // 2], time, element + 1):
-        events[at] = events[(at - 1) // 2]
-        at = (at - 1) // 2
-    write(events[at], time, element, way, rate)
+def post(state: State, exit: Any, way: int, rate: float) -> None:
+    """Note that `way`, which ends with `exit`, brings `rate` more."""
+    at = state.used[SPARE_CHANGE]
+    if at == NONE:
+        at = state.used[CHANGES]
+        state.used[CHANGES] += 1
+    else:
+        state.used[SPARE_CHANGE] = state.changes[at]["next"]
+    change = state.changes[at]
+    change["rate"], change["way"], change["next"], exit["change"] = rate, way, exit["change"], at
 
 
 @inline
-def write(event: Any, time: int, element: int, subject: int, rate: float) -> None:
-    """Fill in an event."""
-    event["time"], event["element"], event["subject"], event["rate"] = time, element, subject, rate
+def send(state: State, exit: Any, time: int) -> None:
+    """Have what was posted on `exit` leave at `time`."""
+    events, at, due = state.events, state.used[EVENTS], time + exit["duration"]
+    state.used[EVENTS] += 1
+    while at > 0 and not _before(events[(at - 1) // 2], due, exit["head"] + 1):
+        events[at] = events[(at - 1) // 2]
+        at = (at - 1) // 2
+    event = events[at]
+    event["time"], event["element"], event["change"], exit["change"] = due, exit["head"], exit["change"], NONE
 
 
 @inline

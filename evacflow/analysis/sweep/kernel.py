@@ -8,9 +8,9 @@ and each change travels on as an event at the next element. So the cost does not
 
 from typing import Any
 
-from evacflow.analysis.sweep.events import is_last_here, next_event, push, take_event, write
+from evacflow.analysis.sweep.events import is_last_here, next_event, post, send, take_event
 from evacflow.analysis.sweep.shares import changed_share, drop_share, move, shortfall
-from evacflow.analysis.sweep.state import EVENTS, PLANNED, SETTLED, SHARES, STAYS, WAYS, State
+from evacflow.analysis.sweep.state import CHANGES, EVENTS, PLANNED, SETTLED, SHARES, STAYS, WAYS, State
 from evacflow.analysis.sweep.ways import earlier_visit, way_on
 from evacflow.analysis.trips import NONE
 from evacflow.jit import inline, jit
@@ -21,8 +21,7 @@ def sweep(state: State) -> int:
     """Go on to the end and return 0, or stop and return how many free entries each pool needs first."""
     used = state.used
     while used[PLANNED] < len(state.planned) or used[EVENTS] > 0:
-        event = next_event(state)
-        time, element = event["time"], event["element"]
+        time, element = next_event(state)
         last = is_last_here(state, time, element)
         size = _size(state, element) if last else 0
         if _room(state) < 6 * size + 1:
@@ -46,7 +45,9 @@ def _size(state: State, element: int) -> int:
 @inline
 def _room(state: State) -> int:
     used = state.used
-    room = min(len(state.shares) - used[SHARES], len(state.ways) - used[WAYS])
+    room = min(
+        len(state.shares) - used[SHARES], len(state.ways) - used[WAYS], len(state.changes) - used[CHANGES]
+    )
     return int(min(room, len(state.events) - used[EVENTS], len(state.stays) - used[STAYS]))
 
 
@@ -146,13 +147,17 @@ def _tell(state: State, element: int, time: int) -> None:
         if share["exit"] != NONE and change != 0:
             share["told"], exit = share["rate"], state.exits[share["exit"]]
             if exit["head"] == NONE:
-                write(state.stays[state.used[STAYS]], time - state.ways[way]["lag"], element, way, change)
+                stay = state.stays[state.used[STAYS]]
+                stay["time"], stay["subject"], stay["rate"] = time - state.ways[way]["lag"], way, change
                 state.used[STAYS] += 1
             else:
-                push(state, time + exit["duration"], exit["head"], way_on(state, way, share["exit"]), change)
+                post(state, exit, way_on(state, way, share["exit"]), change)
         if empty:
             drop_share(state, element, at)
         elif share["exit"] == NONE:
             # A link of no time is about to take away those who found no exit; they stay listed until then.
             changed_share(state, element, way, NONE)
         at = following
+    for at in range(place["first_exit"], state.places[element + 1]["first_exit"]):
+        if state.exits[at]["change"] != NONE:
+            send(state, state.exits[at], time)

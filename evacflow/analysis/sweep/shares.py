@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from evacflow.analysis.sweep.state import SETTLED, SHARES, SPARE, State
+from evacflow.analysis.sweep.state import SETTLED, SHARES, SPARE_SHARE, State
 from evacflow.analysis.trips import NONE
 from evacflow.jit import inline
 
@@ -59,18 +59,18 @@ def drop_share(state: State, element: int, at: int) -> None:
             shares[share["newer"]]["older"] = share["older"]
         else:
             state.exits[share["exit"]]["share"] = share["older"]
-    share["of_way"], state.used[SPARE] = state.used[SPARE], at
+    share["of_way"], state.used[SPARE_SHARE] = state.used[SPARE_SHARE], at
     state.places[element]["shares"] -= 1
 
 
 @inline
 def _new_share(state: State, element: int, way: int, exit: int) -> int:
-    at = state.used[SPARE]
+    at = state.used[SPARE_SHARE]
     if at == NONE:
         at = state.used[SHARES]
         state.used[SHARES] += 1
     else:
-        state.used[SPARE] = state.shares[at]["of_way"]
+        state.used[SPARE_SHARE] = state.shares[at]["of_way"]
     share = state.shares[at]
     share["rate"], share["told"], share["way"], share["exit"], share["changed"] = 0.0, 0.0, way, exit, SETTLED
     share["of_way"], state.ways[way]["share"] = state.ways[way]["share"], at

@@ -8,7 +8,10 @@ from evacflow.analysis.trips import Records
 from evacflow.arrays import Ints
 
 EVENT = np.dtype([("time", np.int64), ("rate", np.float64), ("element", np.int32), ("subject", np.int32)])
-"""In `planned`, exit `subject` wants `rate` more, or if NONE the source sends it. Else a way brings it."""
+"""In `planned`, exit `subject` wants `rate` more, or if it is NONE the source sends that much more."""
+CHANGE = np.dtype([("rate", np.float64), ("way", np.int32), ("next", np.int32)])
+"""`way` brings `rate` more. Changes that travel together form a list, which keeps the heap small."""
+DELIVERY = np.dtype([("time", np.int64), ("element", np.int32), ("change", np.int32)])
 EXIT = np.dtype(
     [
         ("wanted", np.float64),
@@ -16,7 +19,8 @@ EXIT = np.dtype(
         ("duration", np.int64),
         ("arc", np.int32),  # The exit of staying has neither arc nor head.
         ("head", np.int32),
-        ("share", np.int64),  # The newest.
+        ("share", np.int32),  # The newest.
+        ("change", np.int32),  # The list that is about to be sent.
     ]
 )
 SHARE = np.dtype(
@@ -41,12 +45,12 @@ PLACE = np.dtype(
 )
 SETTLED = -2
 
-PLANNED, EVENTS, WAYS, SHARES, SPARE, STAYS = range(6)
-"""Positions in `used`. SPARE heads the list of shares that can be used again."""
+PLANNED, EVENTS, CHANGES, WAYS, SHARES, SPARE_CHANGE, SPARE_SHARE, STAYS = range(8)
+"""Positions in `used`. Each SPARE heads a list of entries that can be used again."""
 
 
 class State(NamedTuple):
-    """`events` is a heap. `stays` collects changes in who stays, by way and time of setting out."""
+    """`events` is a heap of deliveries. `stays` has events for who stays, by way and time of setting out."""
 
     planned: Records
     places: Records
@@ -54,6 +58,7 @@ class State(NamedTuple):
     shares: Records
     ways: Records
     events: Records
+    changes: Records
     stays: Records
     used: Ints
     dust: float

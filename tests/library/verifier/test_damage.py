@@ -7,6 +7,7 @@ import pytest
 
 from evacflow import VerificationError, verify
 from evacflow.certificate import Certificate
+from evacflow.verifier import replay
 from tests.library.plans import link_network, random_plan, solved, solved_case, with_rows
 
 SEEDS = range(150)
@@ -157,3 +158,12 @@ def test_one_tick_counts_in_a_horizon_too_long_to_walk():
     first, second = result.timetable
     with pytest.raises(VerificationError, match="is left at 'a'"):
         verify(scenario, with_rows(scenario, result, [first, second._replace(end=second.end - 1)]))
+
+
+def test_the_verdict_is_the_same_when_rows_are_summed_in_many_blocks(monkeypatch):
+    monkeypatch.setattr(replay, "BLOCK_ROWS", 3)
+    for seed in range(40):
+        scenario, result = random_plan(seed)
+        verify(scenario, result)
+        with pytest.raises(VerificationError):
+            verify(scenario, DAMAGES["rate down"](scenario, result, random.Random(seed)))

@@ -51,13 +51,16 @@ def least_set(flow: Flow, orders: Orders, terminals: Terminals, nodes: Ints) -> 
         cuts = np.cumsum(surplus[order])
         if cuts.min() < least:
             least, size, best = cuts.min(), int(cuts.argmin()) + 1, order
-        if not nearest.add(surplus, True) or least - np.minimum(nearest.point, 0).sum() <= enough:
+        nearer = nearest.add(surplus, True)
+        gap = least - np.minimum(nearest.point, 0).sum()
+        if gap <= enough or not nearer:
             break
         order = np.argsort(nearest.point, kind="stable")
     largest = np.abs(nearest.point).max()
-    if largest < _VAST * scale:
+    if largest < _VAST * scale and (gap <= enough or largest <= max(2 * gap, 1e-9 * scale)):
         return nodes[best[:size]], nodes[best[size:]]
-    # A vast surplus, as behind a link of vast capacity, drowns the small ones. It also decides its own side.
+    # Rounding in the largest surpluses has drowned the small ones. But a surplus beyond the gap decides its
+    # own side, so the search can start again without those.
     clear = np.abs(nearest.point) > largest / 2
     lowering, flow = nodes[clear & (nearest.point < 0)], flow.copy()
     flow.lift(lowering)

@@ -151,6 +151,35 @@ def test_progress_is_reported_and_a_stop_ends_the_solve():
         evacflow.solve(scenario, monitor)
 
 
+def test_a_clearance_time_is_not_cut_short_by_rounding():
+    """Here the cut that leaves two people behind is hidden among surpluses a million times as large."""
+    rng = random.Random(7750)
+    rng.choice(range(4)), rng.random()
+    data = random_scenario(
+        7750, bounded=True, objective="quickest", contraflow=True, size=rng.choice([8, 14, 40, 70])
+    )
+    rng.choice(range(3))
+    data |= {"occupancy": rng.choice([1, 1.37, 2.3, 55]), "capacity_factor": rng.choice([1, 0.77])}
+    result = solved(evacflow.parse_scenario(in_seconds(data, rng, [317, 317, 900, 99999])))
+    assert (result.remaining, result.bound.horizon) == (0, 28442)
+    assert result.horizon > 28442
+
+
+def in_seconds(data, rng, sizes):
+    """`data` with capacities multiplied by `sizes`, and with fractional times and people."""
+    data["network"]["units"] = "seconds"
+    data["horizon"] = data["horizon"] and data["horizon"] * rng.choice([60, 600, 6000])
+    for row in data["network"]["links"] + data["network"]["elements"]:
+        if "capacity" in row:
+            row["capacity"] *= rng.choice(sizes)
+        if "transit" in row:
+            row["transit"] *= rng.uniform(1, 200)
+    for row in data["sources"]:
+        if "population" in row:
+            row["population"] *= rng.choice([0.1, 1, 77.7, 1000])
+    return data
+
+
 @pytest.mark.parametrize("objective", ["maximum", "quickest", "static"])
 @pytest.mark.parametrize("contraflow", [False, True])
 def test_awkward_numbers_are_still_proven(objective, contraflow):
@@ -160,17 +189,7 @@ def test_awkward_numbers_are_still_proven(objective, contraflow):
         rng = random.Random(seed)
         data = random_scenario(seed, bounded=True, objective=objective, contraflow=contraflow, size=14)
         data |= {"occupancy": rng.choice([1, 1.37, 2.3, 55]), "capacity_factor": rng.choice([1, 0.77])}
-        data["network"]["units"] = "seconds"
-        data["horizon"] = data["horizon"] and data["horizon"] * rng.choice([60, 600, 6000])
-        for row in data["network"]["links"] + data["network"]["elements"]:
-            if "capacity" in row:
-                row["capacity"] *= rng.choice([1, 317, 317, 900, 99999, 10**7])
-            if "transit" in row:
-                row["transit"] *= rng.uniform(1, 200)
-        for row in data["sources"]:
-            if "population" in row:
-                row["population"] *= rng.choice([0.1, 1, 77.7, 1000])
-        scenario = evacflow.parse_scenario(data)
+        scenario = evacflow.parse_scenario(in_seconds(data, rng, [1, 317, 317, 900, 99999, 10**7]))
         try:
             evacflow.check(scenario)
         except evacflow.InputError:

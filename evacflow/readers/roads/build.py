@@ -14,7 +14,7 @@ from evacflow.readers.roads.audit import audit
 from evacflow.readers.roads.capacities import connectors, lanes_and_capacity
 from evacflow.readers.roads.conventions import Conventions
 from evacflow.readers.roads.coordinates import PLANE, located
-from evacflow.readers.roads.directions import directions
+from evacflow.readers.roads.directions import directions, may_reverse
 from evacflow.readers.roads.elements import whole_numbers
 from evacflow.readers.roads.layout import Layout
 from evacflow.readers.roads.pieces import part_of
@@ -66,7 +66,7 @@ def build(
         capacity,
         transit,
         id=_link_ids(fields, layout, roads, reading),
-        reversible=fields.switches("reversible", True)[roads.record] & free,
+        reversible=may_reverse(fields, reading)[roads.record] & free,
         lanes=lanes,
         name=_link_names(fields, roads),
         geometry=lines.taken(layout.shapes, ways.road, ways.turned),

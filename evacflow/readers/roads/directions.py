@@ -69,6 +69,18 @@ def directions(
     return Directions(road, second | (way[road] == AGAINST), two_way[road], way[road] == BY_TURNS)
 
 
+def may_reverse(fields: Fields, reading: NetworkReading) -> Flags:
+    """Which records contraflow may turn. Driving against a roundabout is left to those who ask for it."""
+    unsaid = np.array([not word for word in fields.words("reversible")], np.bool_)
+    fixed = _roundabouts(fields) & unsaid
+    reading.note("defaults", f"{counted(fixed.sum(), 'part')} of a roundabout: never reversed.", fixed.sum())
+    return fields.switches("reversible", True) & ~fixed
+
+
+def _roundabouts(fields: Fields) -> Flags:
+    return np.array([word in ("roundabout", "circular") for word in fields.words("junction")], np.bool_)
+
+
 def stated_ways(fields: Fields, reading: NetworkReading) -> Ints:
     """What each record says about its direction."""
     way = _oneway(fields, reading)
@@ -77,9 +89,8 @@ def stated_ways(fields: Fields, reading: NetworkReading) -> Ints:
             said = np.array(list(map(bool, fields.words(field)))) & (way == UNSAID)
             way[said] = np.where(fields.switches(field, False), yes, no)[said]
     if is_osm(fields):
-        circle = [word in ("roundabout", "circular") for word in fields.words("junction")]
         motorway = [word == "motorway" for word in fields.words("class")]
-        implied = (way == UNSAID) & (np.array(circle) | motorway)
+        implied = (way == UNSAID) & (_roundabouts(fields) | motorway)
         message = f"{counted(implied.sum(), 'part')} of a roundabout or motorway with no oneway tag: one-way."
         reading.note("defaults", message, implied.sum())
         way[implied] = ALONG

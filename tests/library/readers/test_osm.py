@@ -143,6 +143,11 @@ def test_a_clipped_way_keeps_its_stretches_and_never_bridges_the_gap():
     assert "in 2 pieces" in warned(network)
 
 
+def test_a_roundabout_is_not_reversible_but_another_one_way_road_is():
+    assert road(junction="roundabout").links.reversible.tolist() == [False]
+    assert road(oneway="yes").links.reversible.tolist() == [True]
+
+
 def test_a_closed_way_gets_a_second_junction():
     assert pairs(read({"m.osm": osm(([1, 2, 3, 4, 1], {"junction": "roundabout"}))})) == [
         ("1", "3"),

@@ -18,6 +18,7 @@ ENV PATH=/opt/evacflow/bin:$PATH \
 USER evacflow
 WORKDIR /data
 # Compiled now, the kernels serve every container on this kind of processor; others compile as they start.
-RUN python -c "import evacflow, evacflow.solver.solve as s; [evacflow.verify(*pair) for pair in s.warm_up()]"
+RUN python -c "import evacflow, evacflow.solver.solve as s; [evacflow.verify(*pair) for pair in s.warm_up()]" \
+    && python -c "from evacflow.analysis.link_trips import warm_up; warm_up()"
 EXPOSE 8000
 CMD ["evacflow", "serve", "--host", "0.0.0.0"]

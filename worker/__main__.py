@@ -4,6 +4,7 @@ import logging
 import threading
 
 import evacflow
+from evacflow.analysis import link_trips
 from evacflow.solver.solve import warm_up
 from service import logs
 from service.launch.tether import when_released
@@ -36,6 +37,8 @@ def main() -> None:
     finally:
         notice.cancel()
     log.info("Worker %s is ready", runner.name)
+    # No job needs this kernel. Compiling it fills the disk cache, from which the web server loads it.
+    threading.Thread(target=link_trips.warm_up, name="routes", daemon=True).start()
     consume(runner)
     runner.stop()
 

@@ -23,8 +23,6 @@ from service.examples.town import town
 from tests.processes import Process, Service, eventually
 
 CASES = Path(__file__).parents[2] / "shared" / "cases"
-POLL = 0.1
-"""Seconds between polls: the load of ten open status pages."""
 
 
 class Run(NamedTuple):
@@ -61,7 +59,7 @@ def solve_here(scenario: evacflow.Scenario, horizons: list[int]) -> tuple[float,
 
 
 def run_batch(
-    service: Service, workers: list[psutil.Process], scenario: evacflow.Scenario, count: int
+    service: Service, workers: list[psutil.Process], scenario: evacflow.Scenario, count: int, pause: float
 ) -> Run:
     """Submit a batch, follow it to its end, and delete it."""
     network = service.post("networks", network_data(scenario.network))["id"]
@@ -76,7 +74,7 @@ def run_batch(
     polls: list[float] = []
     memory = []
     while batch["status"] in ("queued", "running"):
-        time.sleep(POLL)
+        time.sleep(pause)
         of_batch = len(polls) % 2
         started = time.perf_counter()
         answer = service.get(f"batches/{batch['id']}" if of_batch else f"jobs/{last}")
@@ -108,13 +106,13 @@ def p95(seconds: list[float]) -> str:
     return f"{np.percentile(seconds, 95) * 1000:.1f} ms at p95 of {len(seconds)}"
 
 
-def measure_small_jobs(service: Service, cases: Path, count: int) -> None:
+def measure_small_jobs(service: Service, cases: Path, count: int, pause: float) -> None:
     """Many quick jobs on one worker."""
     name, scenario = scenario_named("city-anaheim", cases)
     solving, verifying = (
         part / count * 1000 for part in solve_here(scenario, horizons_near(scenario, count))
     )
-    run = run_batch(service, service.ready_workers(), scenario, count)
+    run = run_batch(service, service.ready_workers(), scenario, count, pause)
     each, cpu = run.busy / count * 1000, run.cpu / count * 1000
     print(f"{count:,} variations of {name}, one worker")
     print(f"  accepted in      {run.accepted:.2f} s")
@@ -125,15 +123,19 @@ def measure_small_jobs(service: Service, cases: Path, count: int) -> None:
     print(f"  worker memory    {early:.0f} MB at 10%, {middle:.0f} at 50%, {run.memory[-1]:.0f} at the end")
 
 
-def measure_scaling(service: Service, second: Process, cases: Path, count: int) -> None:
+def measure_scaling(service: Service, second: Process, cases: Path, count: int, pause: float) -> None:
     """The same heavier jobs on one worker, then on two."""
     name, scenario = scenario_named("city-sketch-bounded", cases)
-    one = run_batch(service, service.ready_workers(), scenario, count)
+    one = run_batch(service, service.ready_workers(), scenario, count, pause)
     with second:
-        two = run_batch(service, service.ready_workers() + eventually(second.ready_workers), scenario, count)
+        two = run_batch(
+            service, service.ready_workers() + eventually(second.ready_workers), scenario, count, pause
+        )
     print(f"{count:,} variations of {name}")
     print(f"  one worker       {one.busy:.1f} s, {count / one.busy * 3600:,.0f} jobs an hour")
     print(f"  two workers      {two.busy:.1f} s, {one.busy / two.busy:.2f} times as fast")
+    # Where two cores are threads of one, each slows the other, and no service could reach twice the speed.
+    print(f"  the cores' limit {2 * one.cpu / two.cpu:.2f} times, from the CPU time that the same jobs took")
     print(f"  status polls     {p95(two.polls)}, with both busy")
 
 
@@ -145,6 +147,7 @@ def main() -> None:
     parser.add_argument("--cases", type=Path, default=CASES, help="the folder of the city-* cases")
     parser.add_argument("--small", type=int, default=1000, help="how many quick jobs")
     parser.add_argument("--large", type=int, default=60, help="how many heavier jobs")
+    parser.add_argument("--pause", type=float, default=0.1, help="seconds between status polls")
     options = parser.parse_args()
     for scenario, result in warm_up():
         evacflow.verify(scenario, result)
@@ -156,10 +159,14 @@ def main() -> None:
     print(f"{'PostgreSQL' if options.database_url else 'SQLite'}, {psutil.cpu_count()} cores")
     with tempfile.TemporaryDirectory() as folder, Service(Path(folder), 1, variables) as service:
         eventually(service.ready_workers)
-        measure_small_jobs(service, options.cases, options.small)
+        measure_small_jobs(service, options.cases, options.small, options.pause)
         arguments = ["worker", "--concurrency", 1, "--data-dir", service.data_dir]
         measure_scaling(
-            service, Process(arguments, Path(folder, "worker.log"), variables), options.cases, options.large
+            service,
+            Process(arguments, Path(folder, "worker.log"), variables),
+            options.cases,
+            options.large,
+            options.pause,
         )
 
 

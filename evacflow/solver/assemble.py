@@ -117,5 +117,5 @@ def _lane_warnings(instance: Instance, solution: Solution) -> list[str]:
         return []
     return [
         f"The plan shares a lane between the two directions on these links: {some_of(shared)}. "
-        "Turning whole lanes there will carry fewer people than shown."
+        "Turning whole lanes there may carry fewer people than shown."
     ]

@@ -11,7 +11,7 @@ import numpy as np
 from evacflow.arrays import Flags, Ints
 from evacflow.errors import InputError
 from evacflow.solver.graph import Arcs
-from evacflow.solver.lanes import Lanes, Split, whole
+from evacflow.solver.lanes import Lanes, Split, in_lanes, whole
 from evacflow.solver.lexicographic import Optimum
 from evacflow.solver.placement import placing_ways
 from evacflow.solver.planner import Planner
@@ -43,11 +43,10 @@ def best_reversal(planner: Planner, lanes: Lanes, bound: Optimum, ticks: int) ->
         return plan
     unturned = Split(capacity, np.zeros_like(capacity))
     arcs = planner.ways.split(*unturned)
-    if _clearly_beats(planner, plan, arcs):
-        return plan
-    optimum, ticks = _solve(planner, arcs, ticks)
-    as_it_is = Plan(ticks, optimum, _fit(planner, lanes, unturned, optimum)[0])
-    return _better(planner, as_it_is, plan)
+    if not _clearly_beats(planner, plan, arcs):
+        optimum, ticks = _solve(planner, arcs, ticks)
+        plan = _better(planner, Plan(ticks, optimum, _fit(planner, lanes, unturned, optimum)[0]), plan)
+    return _in_whole_lanes(planner, lanes, plan)
 
 
 def compare(planner: Planner, first: Optimum, second: Optimum) -> int:
@@ -77,10 +76,25 @@ def _settle_with_reserve(planner: Planner, lanes: Lanes, bound: Optimum, ticks: 
 def _no_worse_than_repeated(planner: Planner, lanes: Lanes, plan: Plan) -> Plan:
     """Where the paper's Algorithm 2 beats `plan`, the best plan with its reversals."""
     split = better_split(planner, lanes, plan.optimum.gains[np.append(planner.graph.safety, planner.ranked)])
-    if split is None:
+    return plan if split is None else _with_split(planner, lanes, split, plan.ticks)
+
+
+def _in_whole_lanes(planner: Planner, lanes: Lanes, plan: Plan) -> Plan:
+    """`plan`, or an equally good one that gives each lane which it shares to the busier direction."""
+    instance, ways = planner.instance, planner.ways
+    more, fewer = (in_lanes(instance, plan.used.turned, rounding) for rounding in (np.ceil, np.floor))
+    shared = plan.used.kept + more > instance.link_capacity
+    if not shared.any():
         return plan
-    optimum = planner.maximise(planner.ways.split(*split), plan.ticks)
-    return Plan(plan.ticks, optimum, _fit(planner, lanes, split, optimum)[0])
+    volumes = plan.optimum.rows.volumes(len(planner.graph.arcs.tail))
+    turned = np.where(shared & (volumes[ways.own] > volumes[ways.twin]), fewer, more)
+    rounded = _with_split(planner, lanes, Split(instance.link_capacity - turned, turned), plan.ticks)
+    return rounded if compare(planner, rounded.optimum, plan.optimum) == 0 else plan
+
+
+def _with_split(planner: Planner, lanes: Lanes, split: Split, ticks: int) -> Plan:
+    optimum = planner.maximise(planner.ways.split(*split), ticks)
+    return Plan(ticks, optimum, _fit(planner, lanes, split, optimum)[0])
 
 
 def _settle(

@@ -1,5 +1,6 @@
 """Giving the links' lanes to the ways that want them: own lanes first, and turned ones only beyond those."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -77,6 +78,15 @@ class Lanes:
 def whole(rates: Floats) -> Ints:
     """The capacities that `rates` need. A trace that mixing has left on top of a whole rate needs none."""
     return np.ceil(rates - np.minimum(1e-11 * rates, 1e-3)).astype(np.int64)
+
+
+def in_lanes(instance: Instance, turned: Ints, rounding: Callable[[Floats], Floats]) -> Ints:
+    """Each link's `turned` capacity, taken to whole lanes by `rounding` where its lanes are known."""
+    capacity, lanes = instance.link_capacity, instance.scenario.network.links.lanes
+    known = np.flatnonzero((lanes > 0) & (turned > 0))
+    lane, rounded = capacity[known] / lanes[known], turned.copy()
+    rounded[known] = np.minimum(rounding(np.round(turned[known] / lane, 9)) * lane + 1e-6, capacity[known])
+    return rounded
 
 
 def reversals(instance: Instance, turned: Ints) -> tuple[Reversal, ...]:

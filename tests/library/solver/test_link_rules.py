@@ -8,6 +8,7 @@ import evacflow
 from evacflow.result import Bottleneck
 from evacflow.solver import mixing, orders
 from evacflow.solver.check import MOST_BOUNDS
+from service.examples.town import town
 from tests.data import case
 from tests.library.solver.random_links import random_scenario
 
@@ -120,6 +121,13 @@ def test_a_lane_that_both_directions_need_is_warned_of(lanes, warned):
     result = solved(scenario_of(links, shelters=["u"], horizon=20, contraflow=True))
     assert [(row.link, row.capacity, row.lanes) for row in result.reversals] == [("a-b", 1, 1)]
     assert any("shares a lane" in warning and "'a-b'" in warning for warning in result.warnings) == warned
+
+
+def test_no_lane_is_shared_where_whole_lanes_do_as_well():
+    result = solved(evacflow.parse_scenario(town() | {"contraflow": True}))
+    assert result.reversals
+    assert result.optimal
+    assert not result.warnings
 
 
 def test_a_static_plan_takes_the_short_route_and_turns_only_what_it_must():

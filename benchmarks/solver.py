@@ -152,7 +152,7 @@ def growth(_: Path) -> Iterator[Row]:
     steps: list[tuple[str, str, Callable[[int], Maker]]] = [
         ("links", "10,000, all storing", lambda k: partial(synthetic, 10_000 * k)),
         ("horizon", "3 h, 40,000 links", lambda k: partial(synthetic, 40_000, 10_800 * k)),
-        ("limits", "60, 3,000 links", lambda k: partial(synthetic, 3000, shelters=40 * k, bounded=True)),
+        ("limits", "30, 3,000 links", lambda k: partial(synthetic, 3000, shelters=20 * k, bounded=True)),
     ]
     for what, start, make in steps:
         small, large = (apart(_ours, make(factor))[0] for factor in (1, 10))

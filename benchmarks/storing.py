@@ -1,5 +1,6 @@
 """What it costs a worker to store one result in the embedded database."""
 
+import logging
 import statistics
 import tempfile
 import time
@@ -16,6 +17,7 @@ from service.usecases.workspace import Workspace
 
 def seconds_to_store(scenario: Scenario, result: Result) -> float:
     """The median of five saves into one new SQLite database, each packed and committed."""
+    logging.getLogger("service.broker").setLevel(logging.ERROR)  # No broker runs here.
     with tempfile.TemporaryDirectory() as folder:
         workspace = Workspace.open(Settings(data_dir=Path(folder)))
         migrate.upgrade(workspace.database)

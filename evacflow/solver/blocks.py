@@ -88,26 +88,25 @@ def find_blocks(flow: Flow, orders: Orders, terminals: Terminals) -> dict[int, I
     level_of[destinations] = np.arange(len(destinations))
     bounded = terminals.bounded(np.append(destinations, terminals.sources))
 
-    def divide(flow: Flow, levels: Ints, above: int, nodes: Ints) -> None:
-        """Share `nodes` among `levels` and `above`. `flow` has all earlier blocks raised, and is used up."""
+    # A task shares `nodes` among `levels` and the level `above`. Its flow has all earlier blocks raised.
+    tasks = [(flow, np.arange(len(destinations)), len(destinations), bounded)] if len(bounded) else []
+    while tasks:
+        flow.monitor.report("Finding what fills up", sum(map(len, blocks.values())) / len(bounded))
+        earlier, levels, above, nodes = tasks.pop()
         # A shelter that stays full beyond these levels changes nothing at its own.
         own = destinations[levels]
-        levels = levels[(terminals.limit[own] == np.inf) | np.isin(own, nodes)]
-        if not len(nodes):
-            return
+        levels = levels[np.isinf(terminals.limit[own]) | np.isin(own, nodes)]
         if not len(levels):
             blocks[above] = nodes
-            flow.monitor.report("Finding what fills up", sum(map(len, blocks.values())) / len(bounded))
-            return
+            continue
         middle = len(levels) // 2
-        level, later = int(levels[middle]), flow.copy()
+        level, later = int(levels[middle]), earlier.copy()
         later.lift(terminals.unbounded(destinations[levels[: middle + 1]]))
+        later.highest_labels()  # Done once here, this shortens the searches of every order.
         inside, outside = least_set(later, orders, terminals, nodes[level_of[nodes] <= level])
-        divide(flow, levels[:middle], level, inside)
-        later.lift(inside)
-        divide(later, levels[middle + 1 :], above, np.append(outside, nodes[level_of[nodes] > level]))
-
-    if len(bounded):
-        flow.monitor.report("Finding what fills up", 0)
-        divide(flow.copy(), np.arange(len(destinations)), len(destinations), bounded)
+        if len(rest := np.append(outside, nodes[level_of[nodes] > level])):
+            later.lift(inside)
+            tasks.append((later, levels[middle + 1 :], above, rest))
+        if len(inside):
+            tasks.append((earlier, levels[:middle], level, inside))
     return blocks

@@ -38,7 +38,7 @@ def best_reversal(planner: Planner, lanes: Lanes, bound: Optimum, ticks: int) ->
     if contested.any():
         plan = _settle_with_reserve(planner, lanes, bound, ticks)
         if planner.instance.scenario.objective == "maximum" and compare(planner, plan.optimum, bound) < 0:
-            plan = _no_worse_than_repeated(planner, lanes, plan)
+            plan = _no_worse_than_repeated(planner, lanes, plan, bound)
     elif not used.turned.any():
         return plan
     unturned = Split(capacity, np.zeros_like(capacity))
@@ -73,10 +73,13 @@ def _settle_with_reserve(planner: Planner, lanes: Lanes, bound: Optimum, ticks: 
     return _better(planner, plan, _settle(planner, lanes, bound, ticks, _peaks(planner, alone.optimum)))
 
 
-def _no_worse_than_repeated(planner: Planner, lanes: Lanes, plan: Plan) -> Plan:
-    """Where the paper's Algorithm 2 beats `plan`, the best plan with its reversals."""
+def _no_worse_than_repeated(planner: Planner, lanes: Lanes, plan: Plan, bound: Optimum) -> Plan:
+    """Where the paper's Algorithm 2 beats `plan`, settle again with its lanes set aside."""
     split = better_split(planner, lanes, plan.optimum.gains[np.append(planner.graph.safety, planner.ranked)])
-    return plan if split is None else _with_split(planner, lanes, split, plan.ticks)
+    if split is None:
+        return plan
+    reserve = _peaks(planner, _with_split(planner, lanes, split, plan.ticks).optimum)
+    return _settle(planner, lanes, bound, plan.ticks, reserve)
 
 
 def _in_whole_lanes(planner: Planner, lanes: Lanes, plan: Plan) -> Plan:

@@ -51,9 +51,10 @@ class Orders:
         self._gained.update(
             zip(keys, (before.gained + np.cumsum(flow.lift(terminals))).tolist(), strict=True)
         )
-        self._scans += flow.scans() - before.scans()
-        self._raised += len(terminals)
-        self._flows[keys[-1]] = flow
+        scans = flow.scans() - before.scans()
+        self._scans, self._raised = self._scans + scans, self._raised + len(terminals)
+        if 2 * scans >= _SCANS_PER_KEPT_FLOW:
+            self._flows[keys[-1]] = flow
         if len(self._flows) > self._most_flows:
             self._flows.popitem(last=False)
         return flow

@@ -30,7 +30,7 @@ def solve_job(ws: Workspace, job: Job, monitor: Monitor) -> Save:
 
     monitor.report("Loading the network", 0)
     with ws.database.read() as session:
-        if results.reusable(session, job.fingerprint):
+        if results.is_known(session, job.fingerprint):
             return reuse
         scenario = jobs.scenario(session, job)
     monitor.report("Solving", 0)

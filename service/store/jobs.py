@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from sqlalchemy import delete, func, insert, select, update
+from sqlalchemy import bindparam, delete, func, insert, select, update
 from sqlalchemy.orm import Session
 
 from evacflow.readers.scenario_json import parse_scenario
@@ -14,6 +14,9 @@ from evacflow.scenario import Scenario
 from service.errors import Busy
 from service.store import networks, results, rows
 from service.store.tables import Batch, Import, Job, NetworkRow, now
+
+# Built once, since a worker asks for every job.
+_STORED = select(Job.scenario, Batch.base).outerjoin(Batch).where(Job.id == bindparam("job"))
 
 _DECIDING = [field.name for field in fields(Scenario) if field.name not in ("network", "name", "names")]
 
@@ -107,8 +110,7 @@ def keep_queue_within(session: Session, most: int, *, batched: bool) -> None:
 
 def scenario_data(session: Session, job: Job) -> dict[str, Any]:
     """The job's scenario as it would be submitted again."""
-    stored = select(Job.scenario, Batch.base).outerjoin(Batch).where(Job.id == job.id)
-    found = session.execute(stored).first()
+    found = session.connection().execute(_STORED, {"job": job.id}).first()
     if found is None:
         raise rows.missing(Job, job.id)
     return {"name": job.name, "network": {"id": job.network_id}, **(found.base or {}), **found.scenario}

@@ -9,7 +9,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sqlalchemy import delete, exists, select
+from sqlalchemy import bindparam, delete, exists, select
 from sqlalchemy.orm import Session
 
 import evacflow
@@ -21,6 +21,11 @@ from service.store.cache import Recent
 from service.store.tables import Job, Outcome, ResultRow, ReversalRow, StorageRow
 
 FIGURES = tuple(Outcome.__annotations__)
+
+# Built once, since a worker asks before every job.
+_KNOWN = (
+    select(ResultRow.id).filter_by(fingerprint=bindparam("fingerprint"), solver=bindparam("solver")).limit(1)
+)
 
 
 class Packed(NamedTuple):
@@ -78,6 +83,12 @@ def save(session: Session, job: Job, packed: Packed) -> ResultRow:
 def outcome(row: ResultRow) -> dict[str, Any]:
     """The columns of a job that has this result."""
     return {"result_id": row.id} | {figure: getattr(row, figure) for figure in FIGURES}
+
+
+def is_known(session: Session, fingerprint: str) -> bool:
+    """Whether `reusable` would find a result just now. This takes no lock, so it writes nothing."""
+    values = {"fingerprint": fingerprint, "solver": solver_version()}
+    return session.connection().scalar(_KNOWN, values) is not None
 
 
 def reusable(session: Session, fingerprint: str) -> ResultRow | None:

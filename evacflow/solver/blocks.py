@@ -83,7 +83,8 @@ def least_cut(flow: Flow, terminals: Terminals, destinations: Ints) -> tuple[flo
 
 def find_blocks(flow: Flow, orders: Orders, terminals: Terminals) -> dict[int, Ints]:
     """The bounded terminals of each block that has any, by level. One past the last level holds the rest."""
-    destinations, blocks = terminals.destinations, {}
+    destinations = terminals.destinations
+    blocks: dict[int, Ints] = {}
     level_of = np.zeros(len(terminals.limit), np.int64)
     level_of[destinations] = np.arange(len(destinations))
     bounded = terminals.bounded(np.append(destinations, terminals.sources))

@@ -1,7 +1,7 @@
-"""The errors that evacflow raises."""
+"""The errors that evacflow raises, and the phrases that their messages share."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 
@@ -56,6 +56,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"; did you mean {by_folded[near[0]]!r}?" if near else ""
 
 
-def some_of(words: Sequence[str]) -> str:
-    """The first ten words, and how many more there are."""
-    return ", ".join(words[:10]) + (f" and {len(words) - 10:,} more" if len(words) > 10 else "")
+def id_suggestion(id: str, known: Collection[str]) -> str:
+    """A `suggestion` where it helps: one number says nothing about the next, and huge searches are slow."""
+    return "" if id.isdigit() or len(known) > 50_000 else suggestion(id, known)
+
+
+def some_of(values: Iterable[object], most: int = 10, write: Callable[[object], str] = str) -> str:
+    """The first few values, and how many more there are."""
+    every = list(values)
+    more = f" and {len(every) - most:,} more" if len(every) > most else ""
+    return ", ".join(map(write, every[:most])) + more

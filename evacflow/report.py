@@ -4,6 +4,8 @@ import textwrap
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+from evacflow.wording import counted
+
 Topic = Literal["read", "units", "defaults", "dropped", "pieces", "implausible", "snapped"]
 
 HEADINGS: dict[Topic, str] = {
@@ -15,11 +17,6 @@ HEADINGS: dict[Topic, str] = {
     "implausible": "Figures to check",
     "snapped": "Placed",
 }
-
-
-def counted(number: int, noun: str) -> str:
-    """Such as `1 link` or `1,200 links`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 class Note(NamedTuple):

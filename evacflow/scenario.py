@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
-from evacflow.errors import InputError, Problem, suggestion
+from evacflow.errors import InputError, Problem, id_suggestion
 from evacflow.network import LARGEST_NUMBER, Network
 
 Priority = Literal["farthest", "listed"]
@@ -113,7 +113,7 @@ class Scenario:
             for at, id in enumerate(ids):
                 place = f"{role}s[{at}]"
                 if id not in elements:
-                    yield Problem(place, f"the network has no element {id!r}{_nearest(id, elements)}")
+                    yield Problem(place, f"the network has no element {id!r}{id_suggestion(id, elements)}")
                 elif roles.get(id) == role:
                     yield Problem(place, f"{id!r} is listed twice")
                 elif id in roles:
@@ -121,12 +121,7 @@ class Scenario:
                 roles.setdefault(id, role)
         for id in self.names:
             if id not in elements:
-                yield Problem("names", f"the network has no element {id!r}{_nearest(id, elements)}")
+                yield Problem("names", f"the network has no element {id!r}{id_suggestion(id, elements)}")
         for at, id in enumerate(self.closed):
             if id not in links:
-                yield Problem(f"closed[{at}]", f"the network has no link {id!r}{_nearest(id, links)}")
-
-
-def _nearest(id: str, known: dict[str, int]) -> str:
-    """A near id, where that can help: one number says nothing about the next, and huge searches are slow."""
-    return "" if id.isdigit() or len(known) > 50_000 else suggestion(id, known)
+                yield Problem(f"closed[{at}]", f"the network has no link {id!r}{id_suggestion(id, links)}")

@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from evacflow.arrays import Ints
-from evacflow.errors import InputError, suggestion
+from evacflow.errors import InputError, id_suggestion
 from evacflow.result import Result
 from evacflow.scenario import Scenario
 from evacflow.verifier.arcs import Arcs
@@ -68,8 +68,7 @@ def element_position(scenario: Scenario, place: str, id: str) -> int:
     """The position of the element that the argument `place` names."""
     index = scenario.network.elements.index
     if id not in index:
-        near = "" if str(id).isdigit() else suggestion(str(id), index)
-        raise InputError(place, f"the network has no element {id!r}{near}")
+        raise InputError(place, f"the network has no element {id!r}{id_suggestion(str(id), index)}")
     return index[id]
 
 

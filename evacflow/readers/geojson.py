@@ -17,7 +17,7 @@ from evacflow.readers.roads.records import linked_by_ids, linked_by_lines
 from evacflow.readers.roads.selection import road_fields
 from evacflow.readers.tables.headers import ELEMENTS, matched
 from evacflow.readers.tables.table import Table
-from evacflow.report import counted
+from evacflow.wording import counted
 
 _LINES = ("LineString", "MultiLineString")
 _SPOTS = ("Point", "MultiPoint", "Polygon", "MultiPolygon")

@@ -17,7 +17,7 @@ from evacflow.readers.roads.selection import is_osm, road_fields
 from evacflow.readers.tables.cells import cell_of, id_of, name_of
 from evacflow.readers.tables.table import Table
 from evacflow.readers.units import LENGTH, TIME
-from evacflow.report import counted
+from evacflow.wording import counted
 
 Attributes = dict[Any, object]
 

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from evacflow.readers.reading import AnyReading, some
-from evacflow.report import Note, counted
+from evacflow.report import Note
+from evacflow.wording import counted
 
 
 def loose_id(id: str) -> str:

@@ -26,7 +26,7 @@ from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import LINKS
 from evacflow.readers.tables.table import Table
 from evacflow.readers.text import xml_text
-from evacflow.report import counted
+from evacflow.wording import counted
 
 _BARRIERS = ("bollard", "block", "jersey_barrier", "planter", "cycle_barrier", "bus_trap", "debris")
 _UNDEFINED = 2**31 - 1

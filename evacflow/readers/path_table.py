@@ -13,7 +13,7 @@ from evacflow.readers.roads.coordinates import PLANE, located
 from evacflow.readers.roads.elements import named_crs, read_elements, units_of
 from evacflow.readers.tables.cells import id_of
 from evacflow.readers.tables.fields import Fields
-from evacflow.report import counted
+from evacflow.wording import counted
 
 Paths = list[list[tuple[int, str]]]
 """For each path, its elements' ids, each with the position of the row that names it."""

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 
 from evacflow.arrays import Flags, Floats, Ints
-from evacflow.errors import InputError, suggestion
+from evacflow.errors import InputError, id_suggestion, suggestion
 from evacflow.monitor import Monitor
 from evacflow.network import Network
 from evacflow.readers.contents import Contents
@@ -23,8 +23,9 @@ from evacflow.readers.roads.elements import named_crs, positions
 from evacflow.readers.tables import cells
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import PLACES
-from evacflow.report import ImportReport, counted
+from evacflow.report import ImportReport
 from evacflow.scenario import Shelter, Source
+from evacflow.wording import counted
 
 Role = Literal["sources", "sinks", "shelters"]
 _AMOUNTS = {"sources": "population", "shelters": "storage", "sinks": "amount"}
@@ -233,7 +234,7 @@ def _named_elements(fields: Fields, network: Network, reading: Reading[PlaceOpti
         if id:
             found[at] = elements.index.get(respelt.get(id, id), by_name.get(id.casefold(), -1))
             if found[at] < 0:
-                near = suggestion(id, elements.id) if len(elements) < 50_000 and not id.isdigit() else ""
+                near = id_suggestion(id, elements.id)
                 raise fields.fault(field, at, f"the network has no element {quoted(id)}{near}")
         elif not placed[at]:
             raise fields.fault("x" if placed.any() else field, at, "give coordinates or an element's id")

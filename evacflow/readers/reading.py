@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Generic, TypeAlias, TypeVar
 
+from evacflow.errors import some_of
 from evacflow.monitor import Monitor
 from evacflow.readers.files import MOST_BYTES
 from evacflow.readers.options import FileOptions, ImportOptions
@@ -47,5 +47,4 @@ def quoted(value: object) -> str:
 
 def some(values: Iterable[object], most: int = 3) -> str:
     """The first few values, quoted."""
-    first = [quoted(value) for value in islice(values, most + 1)]
-    return ", ".join(first[:most]) + (" and more" if len(first) > most else "")
+    return some_of(values, most, quoted)

@@ -9,7 +9,7 @@ from typing import Any
 from evacflow.errors import InputError
 from evacflow.readers.files import InputFile
 from evacflow.readers.reading import AnyReading, quoted
-from evacflow.report import counted
+from evacflow.wording import counted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

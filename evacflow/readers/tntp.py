@@ -22,7 +22,7 @@ from evacflow.readers.tables.headers import LINKS, MEASURES, matched
 from evacflow.readers.tables.table import Column, Table
 from evacflow.readers.text import decoded
 from evacflow.readers.units import TIME
-from evacflow.report import counted
+from evacflow.wording import counted
 
 _LINK_COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed"]
 _VOCABULARY = {key: LINKS[key] for key in ("from", "to", "capacity", "length", "transit", "speed", "lanes")}

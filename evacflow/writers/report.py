@@ -7,10 +7,10 @@ from itertools import groupby
 from evacflow.result import Bottleneck, Result, Storage
 from evacflow.scenario import Scenario
 from evacflow.verifier.given import close
+from evacflow.wording import counted, duration, exact, people, rate_unit
 from evacflow.writers import tables
 from evacflow.writers.summary import assumptions, proof, summary
 from evacflow.writers.text_table import printable, text_table
-from evacflow.writers.wording import count, duration, exact, people, rate_unit
 
 MOST_ROWS = 15
 MOST_BOTTLENECKS = 5
@@ -43,10 +43,10 @@ def _heading(scenario: Scenario) -> Iterator[str]:
     if title := scenario.name or network.name:
         yield printable(title)
     problem = {"maximum": "Maximum dynamic", "quickest": "Quickest", "static": "Maximum static"}
-    ways = count(len(network.paths), "path") if network.paths else count(len(network.links), "link")
+    ways = counted(len(network.paths), "path") if network.paths else counted(len(network.links), "link")
     yield (
         f"{problem[scenario.objective]} {'contraflow' if scenario.contraflow else 'flow'}, "
-        f"method {scenario.method}, on {count(len(network.elements), 'element')} and {ways}"
+        f"method {scenario.method}, on {counted(len(network.elements), 'element')} and {ways}"
     )
 
 

@@ -1,9 +1,10 @@
 """A result in a few sentences: the answer, how sure it is, and what it assumes."""
 
+from evacflow.errors import some_of
 from evacflow.result import Result
 from evacflow.scenario import Scenario
 from evacflow.verifier.given import exceeds
-from evacflow.writers.wording import count, duration, exact, people
+from evacflow.wording import counted, duration, exact, people
 
 
 def summary(scenario: Scenario, result: Result) -> str:
@@ -75,11 +76,11 @@ def assumptions(scenario: Scenario) -> list[str]:
     if scenario.objective == "static":
         lines.append("Amounts are steady flows: travel times decide only the shelters' priority.")
     if unlimited := sum(source.population is None for source in scenario.sources):
-        lines.append(f"The population is taken as unlimited at {count(unlimited, 'source')}.")
+        lines.append(f"The population is taken as unlimited at {counted(unlimited, 'source')}.")
     if scenario.shelters == "all":
         lines.append("People may shelter at every element, without limit unless the network gives one.")
     elif unstated := sum(_unlimited(scenario, *shelter) for shelter in scenario.listed_shelters):
-        lines.append(f"Room is taken as unlimited at {count(unstated, 'shelter')}.")
+        lines.append(f"Room is taken as unlimited at {counted(unstated, 'shelter')}.")
     if scenario.shelters:
         order = (
             "farthest from the sources first" if scenario.priority == "farthest" else "in the order listed"
@@ -91,8 +92,7 @@ def assumptions(scenario: Scenario) -> list[str]:
     if scenario.capacity_factor != 1:
         lines.append(f"Capacities are {exact(100 * scenario.capacity_factor)}% of normal.")
     if closed := list(dict.fromkeys(scenario.closed)):
-        more = f" and {len(closed) - 10:,} more" if len(closed) > 10 else ""
-        lines.append(f"Closed links: {', '.join(closed[:10])}{more}.")
+        lines.append(f"Closed links: {some_of(closed)}.")
     if scenario.contraflow:
         lines.append("Reversals are in place before the first departure, and stay until the end.")
     if scenario.method == "repeated":

@@ -10,10 +10,10 @@ import xlsxwriter
 from evacflow.errors import InputError
 from evacflow.result import Result
 from evacflow.scenario import Scenario
+from evacflow.wording import rate_unit
 from evacflow.writers.numbers import tidy
 from evacflow.writers.summary import assumptions, proof, summary
 from evacflow.writers.tables import TABLES, Table
-from evacflow.writers.wording import rate_unit
 
 SHEET_ROWS = 1_048_575
 """What a sheet can hold under its header."""

@@ -5,7 +5,7 @@ from urllib.parse import quote, urlencode
 
 from flask import Flask, request, url_for
 
-from evacflow.writers.wording import duration, people
+from evacflow.wording import counted, duration, people
 from service.context import workspace
 
 STATUS_WORDS = {
@@ -41,11 +41,6 @@ def percent(share: float) -> str:
     """A share. Only all reads as 100%, and only none as 0%."""
     whole = round(100 * share)
     return f"{whole if min(share, 1 - share) < 1e-6 else min(max(whole, 1), 99)}%"
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    """A count with its noun: 1 job, 2 jobs."""
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def asset(name: str) -> str:

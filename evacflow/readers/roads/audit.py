@@ -6,7 +6,7 @@ from evacflow.arrays import Flags, Floats
 from evacflow.network import Network
 from evacflow.readers.reading import AnyReading, some
 from evacflow.readers.roads.capacities import LEAST_PER_LINK, MOST_PER_LANE, WIDEST
-from evacflow.report import counted
+from evacflow.wording import counted
 
 _FASTEST, _SLOWEST = 200, 2
 """In km/h."""

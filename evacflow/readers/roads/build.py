@@ -23,7 +23,7 @@ from evacflow.readers.roads.scales import Ground
 from evacflow.readers.roads.times import travel_times
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.units import LENGTH
-from evacflow.report import counted
+from evacflow.wording import counted
 
 
 def build(

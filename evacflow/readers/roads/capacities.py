@@ -11,7 +11,7 @@ from evacflow.readers.roads.roads import Roads
 from evacflow.readers.roads.scales import typical
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import rate_of
-from evacflow.report import counted
+from evacflow.wording import counted
 
 MOST_PER_LANE = 2600
 """Vehicles per hour. No lane has been seen to carry more."""

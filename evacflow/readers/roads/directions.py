@@ -12,7 +12,7 @@ from evacflow.readers.roads.layout import Layout
 from evacflow.readers.roads.selection import is_osm
 from evacflow.readers.tables.cells import Cell, word_of
 from evacflow.readers.tables.fields import NO, YES, Fields
-from evacflow.report import counted
+from evacflow.wording import counted
 
 UNSAID, ALONG, AGAINST, BOTH, BY_TURNS, CLOSED = range(6)
 

@@ -16,7 +16,7 @@ from evacflow.readers.tables.cells import Cell, text_of
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import ELEMENTS
 from evacflow.readers.tables.table import Table
-from evacflow.report import counted
+from evacflow.wording import counted
 
 PREFIX = "element."
 """Starts the keys of the option `columns` that are meant for the table of elements."""

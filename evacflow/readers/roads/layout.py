@@ -10,7 +10,7 @@ from evacflow.network import Elements, Shapes
 from evacflow.readers.ids import look_alikes, resolved
 from evacflow.readers.reading import AnyReading, some
 from evacflow.readers.roads.lines import lengths, runs
-from evacflow.report import counted
+from evacflow.wording import counted
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from evacflow.errors import InputError
 from evacflow.network import Elements, Links, Network, Shapes
 from evacflow.readers.reading import NetworkReading, some
 from evacflow.readers.roads.lines import taken
-from evacflow.report import counted
+from evacflow.wording import counted
 
 Part = TypeVar("Part", Elements, Links)
 

@@ -18,7 +18,7 @@ from evacflow.readers.roads.layout import by_ids, by_vertices, repeated
 from evacflow.readers.roads.selection import drivable
 from evacflow.readers.tables.cells import Cell
 from evacflow.readers.tables.fields import Fields
-from evacflow.report import counted
+from evacflow.wording import counted
 
 Drawings = Sequence[Sequence[Floats]]
 """For each record, the points of each of its lines."""

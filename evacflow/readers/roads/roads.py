@@ -13,7 +13,7 @@ from evacflow.readers.roads.defaults import RoadClass, class_key, defaults_for, 
 from evacflow.readers.roads.directions import Directions
 from evacflow.readers.roads.selection import is_osm, road_classes
 from evacflow.readers.tables.fields import Fields, Figures
-from evacflow.report import counted
+from evacflow.wording import counted
 
 
 @dataclass(frozen=True, eq=False)

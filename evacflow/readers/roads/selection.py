@@ -13,7 +13,7 @@ from evacflow.readers.roads.defaults import MINOR_SERVICE, NOT_FOR_CARS, class_k
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import LINKS
 from evacflow.readers.tables.table import Table
-from evacflow.report import counted
+from evacflow.wording import counted
 
 _CARS = {
     "all",

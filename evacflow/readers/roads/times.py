@@ -13,7 +13,7 @@ from evacflow.readers.roads.scales import Ground, Settled
 from evacflow.readers.tables.cells import word_of
 from evacflow.readers.tables.fields import Fields, Figures
 from evacflow.readers.units import LENGTH, SPEED
-from evacflow.report import counted
+from evacflow.wording import counted
 
 
 class Times(NamedTuple):

@@ -18,7 +18,7 @@ from evacflow.readers.tables.cells import Cell
 from evacflow.readers.tables.headers import MEASURES, Header, Vocabulary, matched, words_of
 from evacflow.readers.tables.table import Table
 from evacflow.readers.units import TIME
-from evacflow.report import counted
+from evacflow.wording import counted
 
 Value = TypeVar("Value")
 

@@ -12,7 +12,7 @@ from evacflow.readers.reading import AnyReading, quoted
 from evacflow.readers.tables.cells import Cell, text_of
 from evacflow.readers.tables.headers import likeness, names_unit, words_of
 from evacflow.readers.tables.table import Table
-from evacflow.report import counted
+from evacflow.wording import counted
 
 HEADER_WITHIN = 50
 """How many rows may stand above the header."""

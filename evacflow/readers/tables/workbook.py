@@ -12,7 +12,7 @@ from evacflow.readers.reading import AnyReading, some
 from evacflow.readers.tables.cells import cell_of
 from evacflow.readers.tables.grid import table_of
 from evacflow.readers.tables.table import Table
-from evacflow.report import counted
+from evacflow.wording import counted
 
 MOST_SHEET_CELLS = 2 * 10**7
 """A sheet is held as a full rectangle, so one stray cell in a far corner could take all memory."""

@@ -5,11 +5,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from evacflow.errors import Problem, suggestion
+from evacflow.errors import Problem, id_suggestion
 from evacflow.network import Network
 from evacflow.readers.places import Places, Role
 from evacflow.scenario import Scenario
-from evacflow.writers.wording import duration
+from evacflow.wording import duration
 from service.web.drawing.labels import element_label
 from service.web.drawing.layout import is_diagram
 from service.web.forms import quantities
@@ -137,11 +137,7 @@ class ScenarioForm(Form):
             try:
                 if entry.id not in table.index:
                     # Looking for a near id is slow in a city, so only the first fault gets one.
-                    near = (
-                        ""
-                        if self.faulty[name] or entry.id.isdigit()
-                        else suggestion(entry.id[:200], table.id)
-                    )
+                    near = "" if self.faulty[name] else id_suggestion(entry.id[:200], table.id)
                     raise ValueError(f"the network has no {noun} {entry.id[:200]!r}{near}")
                 amount = {AMOUNTS[name]: quantities.number(entry.amount)} if entry.amount else {}
             except ValueError as error:

@@ -1,6 +1,6 @@
 """A scenario's settings in plain words, for a briefing or a comparison."""
 
-from evacflow.writers.wording import count, exact, people
+from evacflow.wording import counted, exact, people
 from service.web.results.solved import Solved
 
 _QUESTIONS = {
@@ -25,7 +25,7 @@ def settings(solved: Solved) -> dict[str, str]:
         "Safe exits": f"{len(scenario.sinks):,}",
         "Shelters": _sum(rooms, "no limit to their room", "room for {}"),
         "Shelter priority": "Farthest first" if scenario.priority == "farthest" else "As listed",
-        "Closed roads": count(len(scenario.closed), "link") if scenario.closed else "None",
+        "Closed roads": counted(len(scenario.closed), "link") if scenario.closed else "None",
         "Road capacity": f"{exact(100 * scenario.capacity_factor)}% of normal",
         "People per vehicle": exact(scenario.occupancy),
         "Method": scenario.method.capitalize(),

@@ -8,7 +8,7 @@ from typing import Any
 from flask import url_for
 
 from evacflow.analysis.routes import MainRoute, Pair, Route, routes
-from evacflow.writers.wording import count, exact
+from evacflow.wording import counted, exact
 from service.web.results.solved import Solved, figures, gauge
 from service.web.results.table import Cell, Column, Table
 
@@ -23,7 +23,7 @@ def pairs(solved: Solved) -> Table[Pair]:
     def ways(row: Pair) -> Cell:
         ends: dict[str, Any] = {"origin": row.origin, "destination": row.destination}
         return Cell(
-            count(row.routes, "route"),
+            counted(row.routes, "route"),
             href=url_for("results.table", id=solved.job.id, key="departures", **ends),
         )
 

@@ -8,7 +8,7 @@ from evacflow.analysis.arrivals import arrivals
 from evacflow.analysis.link_use import link_use
 from evacflow.arrays import Floats
 from evacflow.result import Storage
-from evacflow.writers.wording import people
+from evacflow.wording import people
 from service.web.results.roads import worst_bottlenecks
 from service.web.results.solved import Solved
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from evacflow.analysis.link_use import LinkUseRow, link_use
 from evacflow.result import Bottleneck, Reversal
-from evacflow.writers.wording import count, exact
+from evacflow.wording import counted, exact
 from service.web.results.solved import Solved, figures, gauge, natural
 from service.web.results.table import Cell, Column, Table
 
@@ -49,7 +49,7 @@ def stretches(solved: Solved) -> Table[Stretch]:
     def road(row: Stretch) -> Cell:
         first = solved.road(solved.network.links.id[row.links[0]])
         return (
-            first._replace(note=count(len(row.links), "link"), show={"links": row.links})
+            first._replace(note=counted(len(row.links), "link"), show={"links": row.links})
             if row.links[1:]
             else first
         )

@@ -12,7 +12,7 @@ from flask import url_for
 from evacflow.network import Network
 from evacflow.result import Result
 from evacflow.scenario import Scenario
-from evacflow.writers.wording import duration, people, rate_unit
+from evacflow.wording import duration, people, rate_unit
 from service.store.tables import Job
 from service.usecases import results
 from service.usecases.workspace import Workspace

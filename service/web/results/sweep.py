@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from evacflow.network import Network
-from evacflow.writers.wording import duration, exact, people
+from evacflow.wording import duration, exact, people
 from service.web.drawing.charts import Chart, Series, line_chart, number_axis, time_axis
 from service.web.drawing.labels import element_label, link_label
 from service.web.results.solved import natural

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from evacflow.wording import exact
 from evacflow.working import Term, Working
-from evacflow.writers.wording import exact
 from service.web.results.journeys import chain
 from service.web.results.solved import Solved, figures
 from service.web.results.table import Cell, Column, Table

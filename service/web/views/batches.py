@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from evacflow.analysis.link_use import link_use
 from evacflow.errors import InputError
+from evacflow.wording import counted
 from service import limits
 from service.context import user_name, workspace
 from service.errors import Busy
@@ -20,7 +21,7 @@ from service.web.replies import form_page, packed_json
 from service.web.results.solved import Solved
 from service.web.results.sweep import LOSSES, Row, Sweep
 from service.web.results.table import Cell, Column, Table
-from service.web.templating import STATUS_WORDS, counted
+from service.web.templating import STATUS_WORDS
 
 pages = Blueprint("batches", __name__, url_prefix="/batches")
 

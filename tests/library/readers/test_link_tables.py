@@ -5,6 +5,8 @@ import math
 
 import pytest
 
+import evacflow
+from evacflow.readers.files import InputFile
 from tests.library.readers.samples import (
     LINKS,
     LINKS_READ,
@@ -324,3 +326,10 @@ def test_figures_that_cannot_be_right_are_reported():
     network = read("id,from,to,capacity,lanes,length_km,time_s\nfast,a,b,900,1,5,10\nwide,b,c,9000,1,1,60\n")
     assert "over 200 km/h: 'fast'" in warned(network)
     assert "more capacity than a road has in an hour: 'wide'" in warned(network)
+
+
+def test_a_report_names_the_first_few_and_counts_the_rest():
+    rows = "".join(f"{at},{at + 1},0,60\n" for at in range(1, 6))
+    network = evacflow.read_network(InputFile("roads.csv", f"from,to,capacity,transit\n{rows}".encode()))
+    said = [note.message for note in network.report.warnings]
+    assert "5 links with no capacity, so of no use: '1', '2', '3' and 2 more." in said

@@ -6,9 +6,9 @@ import pytest
 
 from evacflow import export
 from evacflow.result import Departure
+from evacflow.wording import duration, people
 from evacflow.writers.report import report
 from evacflow.writers.summary import assumptions, proof, summary
-from evacflow.writers.wording import duration, people
 from tests.library.plans import link_network, solved, solved_case
 
 

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from evacflow.network import Elements
-from evacflow.writers.wording import duration
+from evacflow.wording import duration
 from service.web.forms.lists import Entry, read_list, write_list
 from service.web.forms.quantities import factor, number, ticks, typed
 

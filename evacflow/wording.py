@@ -1,6 +1,9 @@
-"""Amounts and times as a person reads them."""
+"""Amounts, counts and times as a person reads them."""
 
-from evacflow.network import Units
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from evacflow.network import Units
 
 
 def people(amount: float) -> str:
@@ -15,20 +18,20 @@ def exact(number: float) -> str:
     return f"{number:z,.4f}".rstrip("0").removesuffix(".")
 
 
-def count(number: int, noun: str) -> str:
-    """Such as "1 link" or "2,000 links"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def counted(number: int, one: str, many: str = "") -> str:
+    """Such as "1 link" or "2,000 links". `many` is the plural, where that is not `one` with an s."""
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
 
 
-def duration(ticks: float, units: Units) -> str:
+def duration(ticks: float, units: "Units") -> str:
     """Such as "2 h", "1 h 5 min 3 s" or "6 steps"."""
     whole = round(ticks)
     if units == "steps":
-        return count(whole, "step")
+        return counted(whole, "step")
     parts = ((whole // 3600, "h"), (whole // 60 % 60, "min"), (whole % 60, "s"))
     return " ".join(f"{number:,} {unit}" for number, unit in parts if number) or "0 s"
 
 
-def rate_unit(units: Units) -> str:
+def rate_unit(units: "Units") -> str:
     """The unit of capacities and rates."""
     return "vehicles/h" if units == "seconds" else "units per step"

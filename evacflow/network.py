@@ -95,6 +95,11 @@ class Shapes:
         offsets = np.cumsum([0, *map(len, lines)], dtype=np.int64)
         return cls(offsets, np.array([point for line in lines for point in line], np.float64).reshape(-1, 2))
 
+    @classmethod
+    def straight(cls, size: int) -> "Shapes":
+        """Shapes for links that are all straight."""
+        return cls(np.zeros(size + 1, np.int64), np.empty((0, 2)))
+
     def line(self, link: int) -> Floats:
         """The points of one link."""
         return self.points[self.offsets[link] : self.offsets[link + 1]]
@@ -139,7 +144,7 @@ class Links:
             reversible=_column(reversible, size, True, np.bool_),
             lanes=_column(lanes, size, np.nan),
             name=_texts(name, size),
-            geometry=geometry or Shapes(np.zeros(size + 1, np.int64), np.empty((0, 2))),
+            geometry=geometry or Shapes.straight(size),
         )
 
     def __len__(self) -> int:

@@ -11,6 +11,9 @@ from evacflow.network import LARGEST_NUMBER, Network
 Priority = Literal["farthest", "listed"]
 Objective = Literal["maximum", "quickest", "static"]
 Method = Literal["exact", "repeated"]
+Role = Literal["sources", "sinks", "shelters"]
+
+ROLES: tuple[Role, ...] = get_args(Role)
 
 MOST_PROBLEMS = 20
 """How many faults one error lists."""

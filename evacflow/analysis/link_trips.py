@@ -22,8 +22,8 @@ from evacflow.analysis.sweep.state import (
     State,
 )
 from evacflow.analysis.traffic import traffic
-from evacflow.analysis.trips import NONE, Records, Trips, first_ways
-from evacflow.arrays import Ints
+from evacflow.analysis.trips import NONE, Trips, first_ways
+from evacflow.arrays import Ints, Records
 from evacflow.errors import InputError
 from evacflow.jit import always_compile
 from evacflow.result import Result

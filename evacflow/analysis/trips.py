@@ -1,22 +1,16 @@
 """A timetable taken apart into trips, as arrays. Trips that begin alike share the record of that part."""
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from evacflow.arrays import Floats, Ints
-
-Records: TypeAlias = NDArray[np.void]
+from evacflow.arrays import Floats, Ints, Records
 
 NONE = -1
 
 WAY = np.dtype(
     [
-        (
-            "lag",
-            np.int64,
-        ),  # Ticks from setting out until ready to go on from `element`, any waiting included.
+        ("lag", np.int64),  # Ticks from setting out until ready to go on from `element`, waits included.
         ("origin", np.int32),
         ("element", np.int32),
         ("parent", np.int32),  # The way as far as the element before; NONE at the origin.

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,10 +24,9 @@ from evacflow.readers.tables import cells
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import PLACES
 from evacflow.report import ImportReport
-from evacflow.scenario import Shelter, Source
+from evacflow.scenario import ROLES, Role, Shelter, Source
 from evacflow.wording import counted
 
-Role = Literal["sources", "sinks", "shelters"]
 _AMOUNTS = {"sources": "population", "shelters": "storage", "sinks": "amount"}
 _NUMBER = r"\d+(?:[., '’]\d{3}(?!\d))*(?:[.,]\d+)?"
 
@@ -87,8 +86,8 @@ def read_places(
     **more_options: object,
 ) -> Places:
     """The places in a table or a layer. No point snaps to a `taken` element. Keywords are `PlaceOptions`."""
-    if role not in get_args(Role):
-        raise InputError("role", f"must be one of {', '.join(get_args(Role))}")
+    if role not in ROLES:
+        raise InputError("role", f"must be one of {', '.join(ROLES)}")
     reading = Reading(merged(PlaceOptions, options, more_options), monitor or Monitor(), most_bytes)
     for key in reading.options.columns.keys() - PLACES.keys():
         raise InputError(f"columns.{key}", f"unknown key{suggestion(key, PLACES)}")

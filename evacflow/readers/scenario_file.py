@@ -3,21 +3,18 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Final
+from typing import Any
 
 from evacflow.errors import InputError
 from evacflow.monitor import Monitor
 from evacflow.network import Network
 from evacflow.readers.files import Gatherer
-from evacflow.readers.options import FileOptions, ImportOptions, PlaceOptions
-from evacflow.readers.reading import Reading
+from evacflow.readers.options import ImportOptions, PlaceOptions
 from evacflow.readers.scenario_json import parse_scenario, written_network
 from evacflow.readers.text import json_of
 from evacflow.report import ImportReport
-from evacflow.scenario import Scenario
+from evacflow.scenario import ROLES, Scenario
 from evacflow.schema import validated
-
-_ROLES: Final = ("sources", "sinks", "shelters")
 
 
 def load(path: str | os.PathLike[str], *, monitor: Monitor | None = None) -> Scenario:
@@ -33,7 +30,7 @@ def load(path: str | os.PathLike[str], *, monitor: Monitor | None = None) -> Sce
 
 def read_json(path: str | os.PathLike[str]) -> object:
     """A JSON file, decoded."""
-    return json_of(Gatherer().read(Path(path)), Reading(FileOptions.model_construct()))
+    return json_of(Gatherer().read(Path(path)))
 
 
 def follow_files(
@@ -47,7 +44,7 @@ def follow_files(
 
         paths, options = _paths_and_options(spec, folder, "network")
         network = read_network(*paths, options=validated(ImportOptions, options, "network"), monitor=monitor)
-    if isinstance(spec, dict) and any(_names_file(data.get(role)) for role in _ROLES):
+    if isinstance(spec, dict) and any(_names_file(data.get(role)) for role in ROLES):
         return _with_places(data, network or written_network(spec), folder)
     return data, network
 
@@ -62,13 +59,13 @@ def _with_places(data: dict[str, Any], network: Network, folder: Path) -> tuple[
 
     data = dict(data)
     report = network.report or ImportReport("json", (), len(network.elements), len(network.links))
-    for role in _ROLES:
+    for role in ROLES:
         if not _names_file(data.get(role)):
             continue
         paths, options = _paths_and_options(data[role], folder, role)
         if len(paths) > 1:
             raise InputError(f"{role}.file", "must be one path")
-        entries = [entry for other in _ROLES if isinstance(data.get(other), list) for entry in data[other]]
+        entries = [entry for other in ROLES if isinstance(data.get(other), list) for entry in data[other]]
         taken = {str(entry.get("id") if isinstance(entry, dict) else entry) for entry in entries}
         places = read_places(
             paths[0], network, role, taken=taken, options=validated(PlaceOptions, options, role)

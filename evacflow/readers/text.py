@@ -8,7 +8,8 @@ from typing import Any
 
 from evacflow.errors import InputError
 from evacflow.readers.files import InputFile
-from evacflow.readers.reading import AnyReading, quoted
+from evacflow.readers.options import FileOptions
+from evacflow.readers.reading import AnyReading, Reading, quoted
 from evacflow.wording import counted
 
 _MARKS = (
@@ -115,7 +116,7 @@ def _likeliest_code_page(sample: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def json_of(file: InputFile, reading: AnyReading) -> Any:
+def json_of(file: InputFile, reading: AnyReading | None = None) -> Any:
     """The file as decoded JSON. A key given twice is refused, since one of its values would be lost."""
 
     def members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -125,7 +126,7 @@ def json_of(file: InputFile, reading: AnyReading) -> Any:
             raise InputError(file.name, f"the key {quoted(key)} is given twice in one object")
         return found
 
-    text = decoded(file, reading)
+    text = decoded(file, reading or Reading(FileOptions.model_construct()))
     if not text.strip():
         raise InputError(file.name, "the file is empty")
     try:

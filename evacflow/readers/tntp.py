@@ -9,14 +9,13 @@ import numpy as np
 
 from evacflow.arrays import Ints
 from evacflow.errors import InputError
-from evacflow.network import Elements, Network
+from evacflow.network import Elements, Network, Shapes
 from evacflow.readers.files import InputFile
 from evacflow.readers.reading import NetworkReading, quoted
 from evacflow.readers.roads.build import build
 from evacflow.readers.roads.conventions import Conventions, Declared
 from evacflow.readers.roads.elements import PREFIX, element_fields, named_crs, positions
 from evacflow.readers.roads.layout import Layout
-from evacflow.readers.roads.lines import no_shapes
 from evacflow.readers.tables.fields import Fields
 from evacflow.readers.tables.headers import LINKS, MEASURES, matched
 from evacflow.readers.tables.table import Column, Table
@@ -61,7 +60,7 @@ def read_tntp(file: InputFile, nodes: Table | None, crs: str | None, reading: Ne
         places = element_fields(nodes, reading)
         elements, crs = _positioned(elements, ids, places), crs or named_crs(places)
     tail, head = ends.reshape(2, -1).astype(np.int32)
-    layout = Layout.whole(elements, tail, head, no_shapes(len(tail)))
+    layout = Layout.whole(elements, tail, head, Shapes.straight(len(tail)))
     conventions = Conventions(time=Declared(TIME("min"), "TNTP"), crs=crs, directed=True, zones=True)
     return build(fields, layout, conventions, reading, reading.options.units or "seconds")
 

@@ -9,8 +9,8 @@ from evacflow.timetable import Timetable
 from evacflow.writers.numbers import plain, plain_list
 
 
-def result_data(result: Result, *, timetable: bool = False, network: Network | None = None) -> dict[str, Any]:
-    """`result` as decoded JSON. With its `network`, a path system's timetable also says how people came."""
+def result_data(result: Result) -> dict[str, Any]:
+    """`result` as decoded JSON, without its timetable."""
     bound = {"to_sinks": plain(result.bound.to_sinks), "total": plain(result.bound.total)}
     if result.bound.horizon is not None:
         bound["horizon"] = result.bound.horizon
@@ -59,13 +59,11 @@ def result_data(result: Result, *, timetable: bool = False, network: Network | N
     for key in ("added_paths", "reversed_paths"):
         if paths := getattr(result, key):
             data[key] = list(map(list, paths))
-    if timetable:
-        data["timetable"] = list(timetable_data(result.timetable, network))
     return data
 
 
-def timetable_data(timetable: Timetable, network: Network | None = None) -> Iterator[dict[str, Any]]:
-    """The timetable's rows as decoded JSON, one at a time."""
+def timetable_data(timetable: Timetable, network: Network) -> Iterator[dict[str, Any]]:
+    """The timetable's rows as decoded JSON, one at a time. A path system's also say how people came."""
     batch = 10_000
     for first in range(0, len(timetable), batch):
         part = slice(first, first + batch)
@@ -81,6 +79,6 @@ def timetable_data(timetable: Timetable, network: Network | None = None) -> Iter
                 "end": end,
                 "rate": rate,
             }
-            if network and timetable.prefix is not None:
+            if timetable.prefix is not None:
                 row["via"] = [network.elements.id[each] for each in timetable.prefixes[timetable.prefix[at]]]
             yield row

@@ -1,12 +1,13 @@
 """Routes for networks, and for the imports that make them from files."""
 
-from typing import Any, Literal
+from typing import Any
 
 from flask import Response, request, url_for
 from pydantic import BaseModel, Field
 
 from evacflow.errors import InputError
 from evacflow.readers.options import ImportOptions
+from evacflow.scenario import Role
 from evacflow.schema import NetworkSpec
 from evacflow.writers.scenario_json import network_data
 from service.api import contract, requests
@@ -21,10 +22,10 @@ from service.usecases import imports, networks
 routes = contract.blueprint("Networks", "A network's content never changes, and is stored once.")
 
 
-class Role(BaseModel, extra="forbid"):
+class RoleQuery(BaseModel, extra="forbid"):
     """What the places are for."""
 
-    role: Literal["sources", "sinks", "shelters"] = "shelters"
+    role: Role = "shelters"
 
 
 class Places(View):
@@ -79,7 +80,7 @@ def delete_network(path: ById) -> Response:
     responses={200: Places},
     openapi_extensions=contract.body(form=contract.PlacesUpload),
 )
-def match_places(path: ById, query: Role) -> Response:
+def match_places(path: ById, query: RoleQuery) -> Response:
     """Match a file of sources, sinks or shelters to a network's elements. Nothing is stored."""
     places = imports.places(workspace(), path.id, requests.uploads(), query.role, requests.form_options())
     return reply(Places(entries=places.data(), report=places.report.data()))

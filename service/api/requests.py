@@ -10,8 +10,6 @@ from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
 from evacflow.errors import InputError
 from evacflow.readers.files import InputFile
-from evacflow.readers.options import FileOptions
-from evacflow.readers.reading import Reading
 from evacflow.readers.text import json_of
 from evacflow.schema import validated
 from service import limits
@@ -55,7 +53,7 @@ def _decoded(place: str, raw: bytes) -> Any:
     brackets = np.frombuffer(_TEXT.sub(b"", raw).translate(None, _NOT_BRACKETS), np.int8)
     if np.cumsum((brackets & 2) - 1, dtype=np.int32).max(initial=0) > limits.JSON_DEPTH:
         raise InputError(place, f"lists and objects may be nested at most {limits.JSON_DEPTH} deep")
-    return json_of(InputFile(place, raw), Reading(FileOptions()))
+    return json_of(InputFile(place, raw))
 
 
 def uploads() -> list[tuple[str, IO[bytes]]]:

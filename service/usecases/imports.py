@@ -9,7 +9,8 @@ from evacflow.monitor import Monitor
 from evacflow.readers.files import InputFile
 from evacflow.readers.network_file import read_network
 from evacflow.readers.options import ImportOptions, PlaceOptions
-from evacflow.readers.places import Places, Role, read_places
+from evacflow.readers.places import Places, read_places
+from evacflow.scenario import Role
 from evacflow.schema import validated
 from service import limits
 from service.errors import Conflict

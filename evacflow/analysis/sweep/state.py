@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evacflow.analysis.trips import Records
-from evacflow.arrays import Ints
+from evacflow.arrays import Ints, Records
 
 EVENT = np.dtype([("time", np.int64), ("rate", np.float64), ("element", np.int32), ("subject", np.int32)])
 """In `planned`, exit `subject` wants `rate` more, or if it is NONE the source sends that much more."""

@@ -105,7 +105,7 @@ def _placed(layout: Layout, crs: str | None, name: str, reading: NetworkReading)
         span = np.hypot(*(np.nanmax(shapes.points, axis=0) - np.nanmin(shapes.points, axis=0)))
         if np.median(gap(*lines.ends(shapes))) > span:
             reading.warn("dropped", "The links' shapes lie nowhere near their elements, and were not used.")
-            shapes = lines.no_shapes(len(first))
+            shapes = Shapes.straight(len(first))
     points, geographic = located(np.concatenate([at, shapes.points]), crs, name, reading)
     x, y = np.ascontiguousarray(points[: len(at)].T)
     unplaced = int(np.isnan(x).sum())

@@ -41,11 +41,6 @@ def shapes_of(lines: Sequence[Floats]) -> Shapes:
     return Shapes(offsets, np.concatenate([np.empty((0, 2)), *lines]))
 
 
-def no_shapes(size: int) -> Shapes:
-    """Shapes for lines that are all straight."""
-    return Shapes(np.zeros(size + 1, np.int64), np.empty((0, 2)))
-
-
 def runs(first: Ints, sizes: Ints, turned: Flags | bool = False) -> tuple[Ints, Ints]:
     """The offsets and positions of runs of points, each `sizes` long from `first`, backwards if turned."""
     offsets = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)

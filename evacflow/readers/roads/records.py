@@ -37,7 +37,7 @@ def linked_by_ids(
     everything, roads = len(kept) == len(roads), roads.take(kept)
     units = units_of(reading, roads, elements) or "seconds"
     drawn = optional_lines(roads) if drawings is None else [drawings[at] for at in kept]
-    shapes = lines.no_shapes(len(roads))
+    shapes = Shapes.straight(len(roads))
     if any(drawn):
         whole = (np.concatenate([np.empty((0, 2)), *parts]) for parts in drawn)
         shapes = lines.shapes_of([line if len(line) > 1 else line[:0] for line in whole])

@@ -42,8 +42,11 @@ _NOT_CARS = {
     "transit",
     "pt",
     "none",
+    "tram",
+    "train",
+    "aeroway",
+    "ferry",
 }
-_NOT_CARS |= {"tram", "train", "aeroway", "ferry"}
 _MEAN_OTHER_THINGS = ("distance", "duration", "direction", "label")
 """OpenStreetMap has tags with these names, for milestones, ferries and signs."""
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from evacflow.errors import Problem, id_suggestion
 from evacflow.network import Network
-from evacflow.readers.places import Places, Role
-from evacflow.scenario import Scenario
+from evacflow.readers.places import Places
+from evacflow.scenario import ROLES, Scenario
 from evacflow.wording import duration
 from service.web.drawing.labels import element_label
 from service.web.drawing.layout import is_diagram
@@ -18,7 +18,6 @@ from service.web.forms.lists import Entry, read_list, write_list
 from service.web.forms.quantities import typed
 
 AMOUNTS = {"sources": "population", "shelters": "storage"}
-ROLES: tuple[Role, ...] = ("sources", "sinks", "shelters")
 LISTS = (*ROLES, "closed")
 
 _CHOICES = {"objective": "maximum", "method": "exact", "priority": "farthest"}

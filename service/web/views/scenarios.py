@@ -6,20 +6,18 @@ from flask import Blueprint, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from evacflow.errors import InputError
-from evacflow.monitor import Monitor
 from evacflow.readers.files import InputFile
-from evacflow.readers.options import ImportOptions
 from evacflow.readers.places import read_places
-from evacflow.readers.reading import Reading
 from evacflow.readers.text import json_of
 from evacflow.report import ImportReport
+from evacflow.scenario import ROLES
 from service.context import user_name, workspace
 from service.errors import Busy
 from service.store.queries import JobQuery, NetworkQuery
 from service.usecases import history, imports, jobs, networks
 from service.web.forms import quantities
 from service.web.forms.form import Form
-from service.web.forms.scenario import ROLES, ScenarioForm
+from service.web.forms.scenario import ScenarioForm
 from service.web.replies import form_page, packed_json
 
 pages = Blueprint("scenarios", __name__, url_prefix="/scenarios")
@@ -48,7 +46,7 @@ def open_file() -> ResponseReturnValue:
             file = InputFile("The text", form["text"].encode())
         else:
             raise InputError("", "Choose a scenario file, or paste one.")
-        scenario, chosen = jobs.parsed(ws, json_of(file, Reading(ImportOptions(), Monitor())))
+        scenario, chosen = jobs.parsed(ws, json_of(file))
         id = (
             chosen.stored
             if isinstance(chosen.stored, int)

@@ -5,8 +5,6 @@ import math
 
 import pytest
 
-import evacflow
-from evacflow.readers.files import InputFile
 from tests.library.readers.samples import (
     LINKS,
     LINKS_READ,
@@ -329,7 +327,6 @@ def test_figures_that_cannot_be_right_are_reported():
 
 
 def test_a_report_names_the_first_few_and_counts_the_rest():
-    rows = "".join(f"{at},{at + 1},0,60\n" for at in range(1, 6))
-    network = evacflow.read_network(InputFile("roads.csv", f"from,to,capacity,transit\n{rows}".encode()))
+    network = read("from,to,capacity,transit\n" + "".join(f"{at},{at + 1},0,60\n" for at in range(1, 6)))
     said = [note.message for note in network.report.warnings]
     assert "5 links with no capacity, so of no use: '1', '2', '3' and 2 more." in said

@@ -11,7 +11,7 @@ import evacflow
 from evacflow.writers import workbook
 from evacflow.writers.csv_file import csv_chunks
 from evacflow.writers.exports import available, export_named
-from evacflow.writers.result_json import result_data
+from evacflow.writers.result_json import result_data, timetable_data
 from evacflow.writers.scenario_json import scenario_data
 from tests.data import CASES
 from tests.library.plans import random_plan, solved, solved_case
@@ -61,6 +61,10 @@ def coast(name="School"):
     return solved({"network": network, "sources": ["s"], "sinks": ["t"], "horizon": 600, "contraflow": True})
 
 
+def with_timetable(scenario, result):
+    return json.loads(evacflow.export(scenario, result, "timetable.json"))
+
+
 def table(plan, name):
     return list(csv.DictReader(io.StringIO(evacflow.export(*plan, name).decode("utf-8-sig"), newline="")))
 
@@ -80,8 +84,10 @@ def test_every_export_of_every_case(name):
     for file in ("routes.csv", "origin-destination.csv"):
         assert sum(float(row["people"]) for row in table(plan, file)) == pytest.approx(result.total)
     assert json.loads(evacflow.export(*plan, "result.json")) == result_data(result)
-    whole = json.loads(evacflow.export(*plan, "timetable.json"))
-    assert whole == result_data(result, timetable=True, network=scenario.network)
+    whole = with_timetable(*plan)
+    assert whole == result_data(result) | {
+        "timetable": list(timetable_data(result.timetable, scenario.network))
+    }
     assert len(table(plan, "timetable.csv")) == len(whole["timetable"]) == len(result.timetable)
 
 
@@ -89,11 +95,11 @@ def test_an_exported_scenario_solves_to_the_same_result():
     for scenario, result in [coast(), *map(solved_case, SOLVABLE), *map(random_plan, range(40))]:
         again, repeated = solved(json.loads(evacflow.export(scenario, result, "scenario.json")))
         assert scenario_data(again) == scenario_data(scenario)
-        assert result_data(repeated, timetable=True) == result_data(result, timetable=True)
+        assert with_timetable(again, repeated) == with_timetable(scenario, result)
 
 
 def test_the_json_has_the_agreed_names():
-    data = result_data(solved_case("contraflow-two-way")[1], timetable=True)
+    data = with_timetable(*solved_case("contraflow-two-way"))
     assert json.dumps(data["bound"]) == '{"to_sinks": 12, "total": 30}'
     assert data["sources"] == [{"element": "s", "departed": 30, "remaining": None}]
     assert data["storage"] == [{"element": "a", "rank": 1, "distance": 1, "limit": None, "amount": 18}]

@@ -9,10 +9,13 @@ from sqlalchemy.orm import Session
 from service.store import rows
 from service.store.tables import LoginAttempt, Secret, Token, User, now
 
+# Built once, since every request without a login asks.
+_ANY_USER = select(User.id).limit(1)
+
 
 def exist(session: Session) -> bool:
     """Whether there is any account."""
-    return session.scalar(select(User.id).limit(1)) is not None
+    return session.connection().scalar(_ANY_USER) is not None
 
 
 def users(session: Session) -> Sequence[User]:

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection, Engine, create_engine, event, make_url, select
@@ -24,15 +25,23 @@ class Database:
     def __init__(self, url: str) -> None:
         self.engine = _engine(url)
         info: dict[str, Recent[Any]] = {"networks": Recent(4), "results": Recent(4)}
-        self._readers = sessionmaker(self.engine, expire_on_commit=False, info=info)
-        self._writers = sessionmaker(
-            self.engine.execution_options(writing=True), expire_on_commit=False, info=info
-        )
+        sessions = partial(sessionmaker, expire_on_commit=False, info=info)
+        self._readers = self._streamers = sessions(self.engine)
+        self._writers = sessions(self.engine.execution_options(writing=True))
+        if self.engine.dialect.name == "postgresql":
+            # Each statement sees the latest commits either way, so a transaction only adds two round trips.
+            self._readers = sessions(self.engine.execution_options(isolation_level="AUTOCOMMIT"))
 
     @contextmanager
     def read(self) -> Iterator[Session]:
         """A session for queries."""
         with self._readers() as session:
+            yield session
+
+    @contextmanager
+    def stream(self) -> Iterator[Session]:
+        """A session for a query whose rows are fetched a few at a time, which needs a transaction."""
+        with self._streamers() as session:
             yield session
 
     @contextmanager

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from sqlalchemy import Select, delete, select
+from sqlalchemy import Select, bindparam, delete, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -17,7 +17,10 @@ from service.store import codec, rows
 from service.store.cache import Recent
 from service.store.columns import storable
 from service.store.queries import NetworkQuery
-from service.store.tables import Batch, Job, NetworkRow
+from service.store.tables import LARGEST_ID, Batch, Job, NetworkRow
+
+# Built once, since a worker asks for every job.
+_LABELS = select(NetworkRow.name, NetworkRow.report).filter_by(id=bindparam("id"))
 
 
 class PackedNetwork(NamedTuple):
@@ -79,13 +82,17 @@ def save(session: Session, packed: PackedNetwork, by: str | None) -> tuple[Netwo
 
 def load(session: Session, id: int) -> Network:
     """The network itself. The last few stay in memory, so that many jobs load theirs once."""
+    row = session.connection().execute(_LABELS, {"id": id}).first() if 0 < id <= LARGEST_ID else None
+    if row is None:
+        raise rows.missing(NetworkRow, id)
+    report = ImportReport.from_data(row.report) if row.report else None
 
     def read() -> Network:
-        data = session.scalars(select(NetworkRow.data).filter_by(id=id)).one()
+        data = session.scalar(select(NetworkRow.data).filter_by(id=id))
+        if data is None:
+            raise rows.missing(NetworkRow, id)
         return replace(codec.decode(data, Network), name=row.name, report=report)
 
-    row = rows.get(session, NetworkRow, id)
-    report = ImportReport.from_data(row.report) if row.report else None
     recent: Recent[Network] = session.info["networks"]
     network = recent.get(id, read)
     current = (network.name, network.report) == (row.name, report)

@@ -62,8 +62,8 @@ def upgrade() -> None:
         sa.Column("result_id", sa.Integer(), nullable=False),
         sa.Column("position", sa.Integer(), nullable=False),
         sa.Column("link", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
-        sa.Column("tail", sa.Text(), nullable=False),
-        sa.Column("head", sa.Text(), nullable=False),
+        sa.Column("tail", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
+        sa.Column("head", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
         sa.Column("capacity", sa.Double(), nullable=False),
         sa.Column("remaining", sa.Double(), nullable=True),
         sa.Column("lanes", sa.Integer(), nullable=True),
@@ -263,8 +263,14 @@ def upgrade() -> None:
         batch_op.create_index(
             batch_op.f("ix_jobs_status_batch_id_id"), ["status", "batch_id", "id"], unique=False
         )
-        batch_op.create_index(batch_op.f("ix_jobs_to_sinks"), ["to_sinks"], unique=False)
-        batch_op.create_index(batch_op.f("ix_jobs_total"), ["total"], unique=False)
+        for column in ("batch_id", "status", "contraflow"):
+            batch_op.create_index(batch_op.f(f"ix_jobs_{column}_id"), [column, "id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_jobs_horizon"), ["horizon"], unique=False)
+        for figure in ("to_sinks", "stored", "total", "remaining"):
+            known = sa.text(f"{figure} IS NOT NULL")
+            batch_op.create_index(
+                batch_op.f(f"ix_jobs_{figure}"), [figure], postgresql_where=known, sqlite_where=known
+            )
 
     op.create_table(
         "submissions",

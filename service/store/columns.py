@@ -8,9 +8,11 @@ from sqlalchemy import (
     DateTime,
     Dialect,
     Double,
+    Index,
     MetaData,
     Text,
     TypeDecorator,
+    text,
 )
 from sqlalchemy.orm import DeclarativeBase, mapped_column
 
@@ -20,9 +22,9 @@ def now() -> datetime:
     return datetime.now(UTC)
 
 
-def storable(text: str) -> str:
-    """`text` with escapes for what a database cannot hold: a NUL, or half of a surrogate pair."""
-    return text.replace("\0", "\\0").encode(errors="backslashreplace").decode()
+def storable(value: str) -> str:
+    """`value` with escapes for what a database cannot hold: a NUL, or half of a surrogate pair."""
+    return value.replace("\0", "\\0").encode(errors="backslashreplace").decode()
 
 
 class Moment(TypeDecorator[datetime]):
@@ -45,6 +47,12 @@ Blob = Annotated[bytes, mapped_column(deferred=True, deferred_raiseload=True)]
 BYTEWISE = Text().with_variant(Text(collation="C"), "postgresql")
 # Caches and late messages hold ids, so SQLite must not give a deleted row's id to a new one.
 FRESH_IDS = {"sqlite_autoincrement": True}
+
+
+def where_known(column: str) -> Index:
+    """An index of the rows that have a value, which costs a job nothing until it has finished."""
+    known = text(f"{column} IS NOT NULL")
+    return Index(None, column, postgresql_where=known, sqlite_where=known)
 
 
 class Base(DeclarativeBase):

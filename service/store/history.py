@@ -28,18 +28,33 @@ _JOB_ORDERS = {
 
 
 def jobs(query: JobQuery) -> Select[Any]:
-    """The jobs that `query` asks for."""
+    """The jobs that `query` asks for. Those with no value to sort by come last."""
+    key = _sort_key(query)
+    first = [] if key is Job.id else _ordered(query, key)
+    if key.nullable:
+        first = [order.nulls_last() for order in first]
+    return _jobs(query).order_by(*first, *_ordered(query, Job.id))
+
+
+def leading_jobs(query: JobQuery) -> Select[Any] | None:
+    """The first rows of `jobs`: those with a value. Unlike the whole, they can be read off an index."""
+    key = _sort_key(query)
+    if not key.nullable:
+        return None
+    return _jobs(query).where(key.is_not(None)).order_by(*_ordered(query, key, Job.id))
+
+
+def _sort_key(query: JobQuery) -> Any:
+    return getattr(Job, _JOB_ORDERS.get(query.sort, query.sort))
+
+
+def _jobs(query: JobQuery) -> Select[Any]:
     statement = select(Job).options(selectinload(Job.network)).where(*_about(query))
     if query.status:
         statement = statement.where(Job.status == query.status)
     for figure in (Job.to_sinks, Job.stored, Job.total, Job.remaining):
         statement = statement.where(*_between(figure, query))
-    key = getattr(Job, _JOB_ORDERS.get(query.sort, query.sort))
-    first = [] if key is Job.id else _ordered(query, key)
-    # Asking for nulls last keeps an index from being used, so it is left out where there can be none.
-    if key.nullable and not list(_between(key, query)):
-        first = [order.nulls_last() for order in first]
-    return statement.order_by(*first, *_ordered(query, Job.id))
+    return statement
 
 
 def storage(query: StorageQuery) -> Select[Any]:
@@ -101,7 +116,7 @@ def _reversals(query: ReversalQuery, *columns: Any) -> Select[Any]:
     statement = (
         select(*columns)
         .join_from(Job, ReversalRow, Job.result_id == ReversalRow.result_id)
-        .where(*_about(query), *_between(ReversalRow.capacity, query))
+        .where(*_about(query), Job.contraflow, *_between(ReversalRow.capacity, query))
     )
     return statement.where(ReversalRow.link == query.link) if query.link else statement
 

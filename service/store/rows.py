@@ -6,7 +6,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 from sqlalchemy import ColumnElement, Select, func, literal, select
 from sqlalchemy.exc import DBAPIError
-from sqlalchemy.orm import InstrumentedAttribute, Session, selectinload
+from sqlalchemy.orm import InstrumentedAttribute, Session, joinedload, selectinload
 
 from service.errors import NotFound
 from service.store.queries import Query
@@ -43,7 +43,8 @@ def get(
 ) -> Stored:
     """The row with `id`, with its network if it has one. The lock `keep` only stops its deletion."""
     locks: dict[str | None, Any] = {None: None, "keep": {"read": True, "key_share": True}, "change": True}
-    related = [selectinload(table.network)] if hasattr(table, "network") else []  # type: ignore[attr-defined]
+    load = selectinload if lock else joinedload  # A join would lock the network too.
+    related = [load(table.network)] if hasattr(table, "network") else []  # type: ignore[attr-defined]
     row = (
         session.get(table, id, options=related, with_for_update=locks[lock]) if 0 < id <= LARGEST_ID else None
     )
@@ -67,10 +68,20 @@ def holds(column: InstrumentedAttribute[str], text: str) -> ColumnElement[bool]:
     return func.lower(column).contains(text.lower(), autoescape=True)
 
 
-def page(session: Session, statement: Select[Any], query: Query, *, cap: bool = False) -> Page[Any]:
-    """The page of `statement` that `query` asks for."""
+def page(
+    session: Session,
+    statement: Select[Any],
+    query: Query,
+    *,
+    cap: bool = False,
+    leading: Select[Any] | None = None,
+) -> Page[Any]:
+    """The page of `statement` that `query` asks for. `leading` is a quicker way to its first rows."""
     skipped = (query.page - 1) * query.per_page
-    items = list(_items(session, statement.limit(query.per_page).offset(skipped)))
+    items: list[Any] = []
+    for tried in (leading, statement):
+        if tried is not None and len(items) < query.per_page:
+            items = list(_items(session, tried.limit(query.per_page).offset(skipped)))
     if len(items) < query.per_page and (items or not skipped):
         return Page(items, skipped + len(items), query.page, query.per_page)
     if items and TOTAL.name in statement.selected_columns:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from sqlalchemy import BigInteger, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from service.store.columns import BYTEWISE, FRESH_IDS, Blob, Created, Key
+from service.store.columns import BYTEWISE, FRESH_IDS, Blob, Created, Key, where_known
 from service.store.columns import Base as Base
 from service.store.columns import now as now
 
@@ -150,8 +150,8 @@ class ReversalRow(Base):
     result_id: Mapped[int] = mapped_column(primary_key=True)
     position: Mapped[int] = mapped_column(primary_key=True)
     link: Mapped[str] = mapped_column(BYTEWISE)
-    tail: Mapped[str]
-    head: Mapped[str]
+    tail: Mapped[str] = mapped_column(BYTEWISE)
+    head: Mapped[str] = mapped_column(BYTEWISE)
     capacity: Mapped[float]
     remaining: Mapped[float | None]
     """None where it is unlimited, as a step of a path system can be."""
@@ -186,8 +186,11 @@ class Job(Outcome, Work, Base):
         Index(None, "result_id", "network_id", "contraflow"),
         Index(None, "created_at"),
         Index(None, "search_name"),
-        Index(None, "to_sinks"),
-        Index(None, "total"),
+        Index(None, "batch_id", "id"),
+        Index(None, "status", "id"),
+        Index(None, "contraflow", "id"),
+        Index(None, "horizon"),
+        *map(where_known, ("to_sinks", "stored", "total", "remaining")),
         FRESH_IDS,
     )
 

@@ -20,19 +20,22 @@ class Question(Generic[Filter]):
 
     statement: Callable[[Filter], Select[Any]]
     huge: bool = False
+    leading: Callable[[Filter], Select[Any] | None] = lambda _: None
 
     def __call__(self, ws: Workspace, query: Filter) -> Page[Any]:
         """One page of the answer."""
         with ws.database.read() as session:
-            return rows.page(session, self.statement(query), query, cap=self.huge)
+            return rows.page(
+                session, self.statement(query), query, cap=self.huge, leading=self.leading(query)
+            )
 
     def everything(self, ws: Workspace, query: Filter) -> Iterator[Any]:
         """The whole answer, row by row."""
-        with ws.database.read() as session:
+        with ws.database.stream() as session:
             yield from rows.stream(session, self.statement(query))
 
 
-jobs = Question(history.jobs)
+jobs = Question(history.jobs, leading=history.leading_jobs)
 storage = Question(history.storage, huge=True)
 reversals = Question(history.reversals, huge=True)
 reversal_summary = Question(history.reversal_summary)

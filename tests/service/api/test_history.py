@@ -49,6 +49,14 @@ def test_jobs_are_filtered_and_sorted(client):
         assert column(get(client, "/jobs", **query), "id") == ids, query
 
 
+def test_sorted_pages_run_on_into_the_jobs_without_a_value(client):
+    for sort, ids in (("total", [4, 3, 5, 2, 1, 6]), ("batch", [4, 3, 6, 5, 2, 1])):
+        for size in (1, 2, 4):
+            pages = [get(client, "/jobs", sort=sort, per_page=size, page=page) for page in range(1, 8)]
+            assert [id for page in pages for id in column(page, "id")] == ids
+            assert {page["total"] for page in pages} == {6}
+
+
 def test_every_page_knows_the_total(client):
     pages = [get(client, "/jobs", per_page=4, page=page) for page in (1, 2, 3)]
     assert [(column(page, "id"), page["total"]) for page in pages] == [

@@ -9,8 +9,8 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Histogram,
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from service.store import workers
 from service.store.database import UNAVAILABLE
+from service.usecases import status
 from service.usecases.workspace import Workspace
 
 BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30)
@@ -34,16 +34,14 @@ class _State(Collector):
         yield from stored
 
     def _stored(self) -> Iterator[Metric]:
-        with self._workspace.database.read() as session:
-            status = workers.status(session, self._workspace.settings.lease)
-            counts = workers.jobs_by_status(session)
+        now, counts = status.current(self._workspace), status.jobs_by_status(self._workspace)
         jobs = GaugeMetricFamily("evacflow_jobs", "Stored jobs, by status.", labels=["status"])
         for name, count in counts.items():
             jobs.add_metric([name], count)
         yield jobs
-        yield _gauge("workers", "Worker processes that are alive.", len(status.workers))
-        yield _gauge("imports", "Imports that are queued or running.", status.imports)
-        yield _gauge("oldest_wait_seconds", "How long the oldest queued job has waited.", status.oldest_wait)
+        yield _gauge("workers", "Worker processes that are alive.", len(now.workers))
+        yield _gauge("imports", "Imports that are queued or running.", now.imports)
+        yield _gauge("oldest_wait_seconds", "How long the oldest queued job has waited.", now.oldest_wait)
 
 
 def register(app: Flask) -> None:

@@ -5,8 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from service.context import workspace
 from service.store.tables import Job
-from service.usecases import jobs
-from service.web.views import status
+from service.usecases import jobs, status
 from service.web.views.results import result_page
 
 pages = Blueprint("jobs", __name__, url_prefix="/jobs")

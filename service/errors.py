@@ -21,12 +21,6 @@ class Conflict(Refusal):
     status = 409
 
 
-class TooLarge(Refusal):
-    """The request is past one of the limits."""
-
-    status = 413
-
-
 class Busy(Refusal):
     """The same request may work later."""
 

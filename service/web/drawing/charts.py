@@ -24,7 +24,6 @@ class Series(NamedTuple):
 class Axis(NamedTuple):
     """Marks at `values`, each written by `write`. The axis runs from the first to `end`."""
 
-    title: str
     values: Sequence[float]
     end: float
     write: Callable[[float], str]
@@ -43,21 +42,20 @@ class Chart(NamedTuple):
 
     lines: list[Line]
     x_title: str
-    y_title: str
     x_marks: list[tuple[float, str]]
     y_marks: list[tuple[float, str]]
     size: tuple[int, int] = (WIDTH, HEIGHT)
     frame: tuple[int, int, int, int] = (LEFT, RIGHT, TOP, BOTTOM)
 
 
-def number_axis(title: str, largest: float, write: Callable[[float], str] = people) -> Axis:
+def number_axis(largest: float, write: Callable[[float], str] = people) -> Axis:
     """From zero to the first round number that holds `largest`."""
     step = _round_step(largest or 1)
     values = [round(step * at, 9) for at in range(math.ceil((largest or 1) / step - 1e-9) + 1)]
-    return Axis(title, values, values[-1], write)
+    return Axis(values, values[-1], write)
 
 
-def time_axis(title: str, last: float, units: str) -> Axis:
+def time_axis(last: float, units: str) -> Axis:
     """From zero to `last` ticks, marked at round times."""
     last = max(last, 1)
     if units == "steps":
@@ -67,10 +65,10 @@ def time_axis(title: str, last: float, units: str) -> Axis:
             1, _round_step(last / 86400)
         )
     values = [step * at for at in range(int(last // step) + 1)]
-    return Axis(title, values, last, lambda ticks: _clock(int(ticks), units))
+    return Axis(values, last, lambda ticks: _clock(int(ticks), units))
 
 
-def line_chart(series: Sequence[Series], across: Axis, up: Axis) -> Chart:
+def line_chart(series: Sequence[Series], across: Axis, up: Axis, x_title: str) -> Chart:
     """The series scaled into the frame."""
 
     def x(value: float) -> float:
@@ -84,8 +82,7 @@ def line_chart(series: Sequence[Series], across: Axis, up: Axis) -> Chart:
             Line(each.label, each.style, list(zip(map(x, each.x), map(y, each.y), strict=True)))
             for each in series
         ],
-        x_title=across.title,
-        y_title=up.title,
+        x_title=x_title,
         x_marks=[(x(value), across.write(value)) for value in across.values],
         y_marks=[(y(value), _short(value, up)) for value in up.values],
     )

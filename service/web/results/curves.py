@@ -44,5 +44,5 @@ def _series(label: str, style: str, curve: Curve) -> Series:
 def _chart(series: list[Series], solved: Solved) -> Chart:
     units = solved.network.units
     title = "Step" if units == "steps" else "Time since the first departure"
-    across = time_axis(title, max(each.x[-1] for each in series), units)
-    return line_chart(series, across, number_axis("People", max(each.y[-1] for each in series)))
+    across = time_axis(max(each.x[-1] for each in series), units)
+    return line_chart(series, across, number_axis(max(each.y[-1] for each in series)), title)

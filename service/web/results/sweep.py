@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from evacflow.network import Network
 from evacflow.wording import duration, exact, people
+from service.usecases.variations import LOSSES
 from service.web.drawing.charts import Chart, Series, line_chart, number_axis, time_axis
 from service.web.drawing.labels import element_label, link_label
 from service.web.results.solved import natural
@@ -19,7 +20,6 @@ OUTCOMES = {
     "remaining": "Remain",
     "horizon": "Clearance time",
 }
-LOSSES = ("lost_link", "lost_shelter")
 MOST_LINES = 6
 
 _TITLES = {"horizon": "Time available", "capacity_factor": "Road capacity", "demand": "Population"}
@@ -88,12 +88,12 @@ class Sweep:
         ]
         right, top = (max(max(getattr(each, key)) for each in series) for key in "xy")
         across = (
-            time_axis(_title(axis), right, self.network.units)
+            time_axis(right, self.network.units)
             if axis == "horizon"
-            else number_axis(_title(axis), right, lambda value: self._written(axis, value))
+            else number_axis(right, lambda value: self._written(axis, value))
         )
-        up = time_axis("", top * 1.1, self.network.units) if outcome == "horizon" else number_axis("", top)
-        return line_chart(series, across, up), max(0, len(lines) - MOST_LINES)
+        up = time_axis(top * 1.1, self.network.units) if outcome == "horizon" else number_axis(top)
+        return line_chart(series, across, up, _title(axis)), max(0, len(lines) - MOST_LINES)
 
     def losses(self) -> list[Loss]:
         """The losses, worst first. Those with no plan at all lead, since they may leave people stranded."""

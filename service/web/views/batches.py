@@ -14,12 +14,13 @@ from service.errors import Busy
 from service.store.queries import BatchQuery, JobQuery
 from service.store.tables import Job
 from service.usecases import batches, history, jobs, networks
+from service.usecases.variations import LOSSES
 from service.web.forms.batch import batch_data, locate
 from service.web.forms.form import Form
 from service.web.forms.lists import Entry, write_list
 from service.web.replies import form_page, packed_json
 from service.web.results.solved import Solved
-from service.web.results.sweep import LOSSES, Row, Sweep
+from service.web.results.sweep import Row, Sweep
 from service.web.results.table import Cell, Column, Table
 from service.web.templating import STATUS_WORDS
 

@@ -84,7 +84,7 @@ def test_junctions_are_called_after_their_streets():
 
 def test_a_chart_has_round_marks_and_fills_its_frame():
     line = Series("a", "sinks", [0, 7200], [0, 20000])
-    chart = line_chart([line], time_axis("t", 7200, "seconds"), number_axis("n", 18400))
+    chart = line_chart([line], time_axis(7200, "seconds"), number_axis(18400), "Time")
     left, right, top, bottom = chart.frame
     assert [text for _, text in chart.x_marks] == ["0", "30 min", "1 h", "1.5 h", "2 h"]
     assert [text for _, text in chart.y_marks] == ["0", "5,000", "10,000", "15,000", "20,000"]

@@ -1,17 +1,16 @@
 """The `evacflow` command.
 
-Each module of this package lists its commands in `COMMANDS`. It imports the library and the frameworks
-inside those commands, so that `--help` answers at once.
+A module lists its commands in `COMMANDS`. It imports the library and the frameworks inside those commands,
+so that `--help` answers at once.
 """
 
-import pkgutil
 import sys
-from importlib import import_module
 
 import click
 
 from evacflow.errors import EvacflowError, InputError
 from evacflow.version import __version__
+from service.cli import accounts, importing, remote, running, solve
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -20,8 +19,8 @@ def command() -> None:
     """Plan an evacuation: how many reach safety, where the others shelter, and which lanes to reverse."""
 
 
-for _module in pkgutil.iter_modules(__path__):
-    for _command in getattr(import_module(f"{__name__}.{_module.name}"), "COMMANDS", ()):
+for _module in (solve, importing, remote, running, accounts):
+    for _command in _module.COMMANDS:
         command.add_command(_command)
 
 

@@ -11,7 +11,7 @@ import click
 
 from evacflow.errors import InputError
 from evacflow.monitor import Monitor
-from service.cli.terminal import save, say, show
+from service.cli.terminal import save, show, warn_of
 
 _PAIRS = {
     "columns": ("FIELD=COLUMN", "Which column holds what, such as from=A_NODE. FIELD= ignores a column."),
@@ -82,8 +82,7 @@ def import_network(files: tuple[Path, ...], as_json: bool, output: Path | None, 
     if output:
         save(output, [written])
     if as_json:
-        for warning in network.report.warnings if network.report else ():
-            say(f"evacflow: warning: {_with_flags(str(warning))}")
+        warn_of(network.report, _with_flags)
     sys.stdout.buffer.write(written if as_json else f"{_with_flags(str(network.report))}\n".encode())
     sys.stdout.buffer.flush()
 

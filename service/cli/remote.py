@@ -11,9 +11,10 @@ import click
 
 from evacflow.errors import EvacflowError, InputError
 from service.cli import terminal
+from service.cli.options import export_option
 
 if TYPE_CHECKING:
-    from service.client import Client
+    from service.cli.client import Client
 
 TIMED_OUT = 3
 
@@ -29,7 +30,7 @@ batch_option = click.option("--batch", is_flag=True, help="ID is a batch's, not 
 
 
 def _connect(url: str) -> "Client":
-    from service.client import Client
+    from service.cli.client import Client
 
     client = Client(url, os.environ.get("EVACFLOW_TOKEN"))
     click.get_current_context().call_on_close(client.close)
@@ -61,8 +62,7 @@ def submit(file: Path, wait: bool, key: str | None, url: str) -> None:
     # The service never opens a file that a request names, so they are read here.
     scenario, network = follow_files(scenario, file.parent)
     if network is not None:
-        for warning in network.report.warnings if network.report else ():
-            terminal.say(f"evacflow: warning: {warning}")
+        terminal.warn_of(network.report)
         scenario["network"] = {"id": client.call("POST", "networks", json=network_data(network))["id"]}
     work = client.call(
         "POST",
@@ -121,14 +121,7 @@ def _state(work: dict[str, Any]) -> str:
     "--json", "as_json", is_flag=True, help="Print JSON instead of a job's report or a batch's CSV."
 )
 @click.option("--timetable", is_flag=True, help="Print a job's JSON with its timetable.")
-@click.option(
-    "--export",
-    "files",
-    multiple=True,
-    metavar="FILE",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Write this file instead of printing. A job's are named as for `solve`. May be repeated.",
-)
+@export_option("Write this file instead of printing. A job's are named as for `solve`.")
 @url_option
 def fetch(id: int, batch: bool, as_json: bool, timetable: bool, files: tuple[Path, ...], url: str) -> None:
     """Get a job's result, or a batch's comparison table."""

@@ -5,11 +5,7 @@ from pathlib import Path
 
 import click
 
-data_dir_option = click.option(
-    "--data-dir",
-    type=click.Path(path_type=Path),
-    help="The folder of the embedded database and broker.  [default: ~/.local/share/evacflow]",
-)
+from service.cli.options import data_dir_option
 
 
 def _refuse_windows() -> None:

@@ -12,7 +12,8 @@ import click
 
 from evacflow.errors import InputError
 from evacflow.monitor import Monitor
-from service.cli.terminal import save, say, show
+from service.cli.options import export_option
+from service.cli.terminal import save, say, show, warn_of
 
 if TYPE_CHECKING:
     from evacflow.scenario import Scenario
@@ -26,14 +27,9 @@ INTERRUPTED = 130
 @click.argument("scenario", type=click.Path(path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON instead of a report.")
 @click.option("--timetable", is_flag=True, help="Include what enters each link, and when.")
-@click.option(
-    "--export",
-    "files",
-    multiple=True,
-    metavar="FILE",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Also write this file. The end of its name says what it holds: result.xlsx, storage.csv, "
-    "reversals.csv, routes.csv, link-use.geojson, scenario.json and others. May be repeated.",
+@export_option(
+    "Also write this file. The end of its name says what it holds: result.xlsx, storage.csv, "
+    "reversals.csv, routes.csv, link-use.geojson, scenario.json and others."
 )
 @click.option(
     "--export-all",
@@ -66,9 +62,7 @@ def _run(
     scenario = evacflow.load(path, monitor=monitor)
     evacflow.check(scenario)
     targets = _targets(scenario, path, files, folder)
-    if scenario.network.report:
-        for warning in scenario.network.report.warnings:
-            say(f"evacflow: warning: {warning}")
+    warn_of(scenario.network.report)
     result = evacflow.solve(scenario, monitor)
     monitor.report("Verifying", 0)
     evacflow.verify(scenario, result)

@@ -2,12 +2,13 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import click
 
 from evacflow.errors import InputError
+from evacflow.report import ImportReport
 
 
 def show(progress: str) -> None:
@@ -20,6 +21,12 @@ def say(line: str) -> None:
     """Write a line that stays, on standard error."""
     show("")
     click.echo(line, err=True)
+
+
+def warn_of(report: ImportReport | None, reword: Callable[[str], str] = str) -> None:
+    """Say an import's warnings."""
+    for warning in report.warnings if report else ():
+        say(f"evacflow: warning: {reword(str(warning))}")
 
 
 def save(target: Path, chunks: Iterable[bytes], *, rehearse: bool = False) -> None:

@@ -1,7 +1,7 @@
 """Turning uploaded files into a stored network."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import IO, Any
 
 from evacflow.errors import InputError
@@ -95,11 +95,17 @@ def run(database: Database, settings: Settings, id: int, monitor: Monitor) -> Pa
 def _read(
     settings: Settings, files: list[InputFile], options: dict[str, Any], monitor: Monitor | None
 ) -> PackedNetwork:
-    most = settings.max_upload_mb * limits.MEGABYTE * UNPACKED_PER_UPLOADED
     network = read_network(
-        *files, options=validated(ImportOptions, options), monitor=monitor, most_bytes=most
+        *files,
+        options=validated(ImportOptions, options),
+        monitor=monitor,
+        most_bytes=_most_unpacked(settings),
     )
     return networks.pack(network, settings.max_links)._replace(renames="name" in options)
+
+
+def _most_unpacked(settings: Settings) -> int:
+    return settings.max_upload_mb * limits.MEGABYTE * UNPACKED_PER_UPLOADED
 
 
 def get(ws: Workspace, id: int) -> Import:
@@ -130,11 +136,15 @@ def places(
     uploads: Sequence[tuple[str, IO[bytes]]],
     role: Role,
     options: Mapping[str, Any],
+    taken: Collection[str] = (),
 ) -> Places:
-    """The sources, sinks or shelters in one uploaded file, matched to a network's elements."""
+    """The sources, sinks or shelters in one uploaded file, matched to elements that are not `taken`."""
     if len(uploads) != 1:
         raise InputError("files", f"send one file, not {len(uploads)}")
     with ws.database.read() as session:
         network = networks.load(session, network_id)
     [file] = input_files(uploads)
-    return read_places(file, network, role, options=validated(PlaceOptions, dict(options)))
+    chosen = validated(PlaceOptions, dict(options))
+    return read_places(
+        file, network, role, taken=taken, options=chosen, most_bytes=_most_unpacked(ws.settings)
+    )

@@ -7,7 +7,6 @@ from flask.typing import ResponseReturnValue
 
 from evacflow.errors import InputError
 from evacflow.readers.files import InputFile
-from evacflow.readers.places import read_places
 from evacflow.readers.text import json_of
 from evacflow.report import ImportReport
 from evacflow.scenario import ROLES
@@ -62,7 +61,7 @@ def open_file() -> ResponseReturnValue:
 def submit() -> ResponseReturnValue:
     """Add an uploaded list of places to the form, or submit the form as a job."""
     id, form = _posted()
-    report = _add_places(form)
+    report = _add_places(id, form)
     # Whatever a list's import warns of must be seen before a plan rests on it.
     if form["action"] == "places" or form.errors or (report and report.warnings):
         return editor(id, form, report=report)
@@ -89,7 +88,7 @@ def _posted() -> tuple[int, ScenarioForm]:
     return id, ScenarioForm(networks.load(workspace(), id), request.form)
 
 
-def _add_places(form: ScenarioForm) -> ImportReport | None:
+def _add_places(id: int, form: ScenarioForm) -> ImportReport | None:
     upload = request.files.get("places")
     role = next((role for role in ROLES if role == form["role"]), ROLES[-1])
     if not upload or not upload.filename:
@@ -97,11 +96,10 @@ def _add_places(form: ScenarioForm) -> ImportReport | None:
             form.refuse("places", "Choose the file with the list.")
         return None
     options: dict[str, Any] = {key: form[f"places_{key}"].strip() for key in ("crs", "decimal", "sheet")}
-    missing = form.read("places_missing", quantities.number)
+    options["missing"] = form.read("places_missing", quantities.number)
     taken = [entry.id for other in ROLES if other != role for entry in form.listed(other)]
     try:
-        [file] = imports.input_files([(upload.filename, upload.stream)])
-        places = read_places(file, form.network, role, taken=taken, missing=missing, **options)
+        places = imports.places(workspace(), id, [(upload.filename, upload.stream)], role, options, taken)
     except InputError as error:
         form.refuse_all(error, lambda problem: ("places", str(problem)))
         return None

@@ -143,3 +143,11 @@ def test_places_are_matched_to_a_stored_network(client):
     post(client, "/networks", two_way()["network"], 201)
     answer = upload(client, b"id,population\ns,40\n", "zones.csv", "/networks/1/places?role=sources")
     assert answer.json["entries"] == [{"id": "s", "population": 40}]
+
+
+def test_a_list_of_places_unpacks_no_further_than_a_network_may(make_app):
+    client = make_app(max_upload_mb=1).test_client()
+    post(client, "/networks", two_way()["network"], 201)
+    packed = gzip.compress(b"id,storage\na,40\n" + b"\n" * 5 * 2**20)
+    for path in ("/networks", "/networks/1/places"):
+        assert "size limit" in problem(upload(client, packed, "halls.csv.gz", path))["detail"]

@@ -1,3 +1,4 @@
+import gzip
 import json
 from io import BytesIO
 
@@ -8,6 +9,7 @@ from evacflow.writers.scenario_json import scenario_data
 from service.usecases import jobs, networks
 from tests.data import case
 from tests.databases import one_database
+from tests.service.web.visitor import Visitor
 
 pytestmark = one_database
 
@@ -123,6 +125,15 @@ def test_a_far_shelter_is_shown_before_anything_is_solved(visitor, form):
     page = visitor.send(form, "/scenarios", places=listed, sources="harbour", sinks="ridge")
     assert page.path == "/scenarios"
     assert "Warning:" in page.text
+
+
+def test_a_list_unpacks_no_further_than_a_network_may(make_app, work, form):
+    visitor = Visitor(make_app(max_upload_mb=1).test_client(), work)
+    packed = gzip.compress(b"id,storage\nschool,40\n" + b"\n" * 5 * 2**20)
+    page = visitor.send(
+        visitor.open("/scenarios/new?network=1"), "/scenarios", places=(BytesIO(packed), "halls.csv.gz")
+    )
+    assert "size limit" in page.error("places")
 
 
 def test_a_scenario_file_opens_in_the_form(visitor, harbour):

@@ -39,7 +39,7 @@ class Bottleneck(View):
     amount: float
 
 
-class TimetableRow(View):
+class TimetableRow(BaseModel):
     """`rate` enters the link, or its turned lanes, at each tick from `start` to just before `end`."""
 
     link: str
@@ -47,6 +47,7 @@ class TimetableRow(View):
     start: int
     end: int
     rate: float
+    via: list[str] = Field([], description="On a path system: the elements passed so far.")
 
 
 class Result(BaseModel):
@@ -96,6 +97,7 @@ class Way(View):
     end: int
     transit: int
     people: float
+    waits: list[tuple[str, int]] = Field(description="Where it holds, and for how many ticks.")
 
 
 class Route(Way):

@@ -80,3 +80,20 @@ def test_link_use_and_arrivals_meet_the_totals(client, harbour):
     assert get(client, "/jobs/1/link-use", start=7200)["items"] == []
     assert get(client, "/jobs/1/arrivals")["people"][-1] == pytest.approx(harbour["to_sinks"])
     assert get(client, "/jobs/1/arrivals", element="school")["people"][-1] == pytest.approx(harbour["stored"])
+
+
+@one_database
+def test_routes_have_every_field_of_the_librarys(client, work):
+    post(client, "/jobs", case("paths-waiting-helps"))
+    work()
+    scenario = evacflow.parse_scenario(case("paths-waiting-helps"))
+    routes = evacflow.routes(scenario, evacflow.solve(scenario))
+    assert any(route.waits for route in routes)
+    for view, rows in {
+        "routes": routes,
+        "main-routes": routes.main(),
+        "origin-destination": routes.pairs(),
+    }.items():
+        assert get(client, f"/jobs/1/{view}")["items"] == json.loads(
+            json.dumps([row._asdict() for row in rows])
+        )

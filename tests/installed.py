@@ -1,15 +1,18 @@
 """Checks the package as users get it: `python -m tests.installed [--git] [--python PYTHON]`.
 
-It installs into a new environment outside the checkout, then runs `solve`, and `serve` to a finished job.
+It installs into a new environment outside the checkout, then runs `solve`, and `serve` to a finished job:
+first with the install and the home folder read-only, then as usual.
 That takes minutes and needs the package index, so CI runs it and `make test` does not.
 """
 
 import argparse
 import json
+import os
 import re
 import subprocess
 import sys
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 from tests.data import ROOT
@@ -34,14 +37,36 @@ def install(folder, python, *, git):
     return str(folder / "venv/bin/evacflow")
 
 
+@contextmanager
+def read_only(venv, home):
+    """Gives the words to put before a command, so that it can write to neither folder."""
+    home.mkdir()
+    # Root ignores file modes by one capability. Another user might not be allowed to run root's Python.
+    drop = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] * (os.geteuid() == 0)
+    prefix = [*drop, "env", "-u", "NUMBA_CACHE_DIR", "-u", "XDG_CACHE_HOME", f"HOME={home}"]
+    subprocess.run(["chmod", "-R", "a-w", venv, home], check=True)
+    try:
+        [package] = venv.glob("lib/*/site-packages/evacflow")
+        for folder in (package, package / "solver/__pycache__", home):
+            tried = subprocess.run(
+                [*prefix, "env", "LC_ALL=C", "mkdir", folder / "probe"], capture_output=True
+            )
+            assert b"Permission denied" in tried.stderr, (folder, tried)
+        yield prefix
+        assert not [*venv.rglob("*.nbi"), *home.iterdir()], "something was cached after all"
+    finally:
+        subprocess.run(["chmod", "-R", "u+w", venv, home], check=True)
+
+
 def check(folder, command):
+    folder.mkdir()
     printed = subprocess.check_output(
-        [command, "solve", EXAMPLE, "--json"], cwd=folder, env=clean_environment()
+        [*command, "solve", EXAMPLE, "--json"], cwd=folder, env=clean_environment()
     )
     expected = json.loads(printed)
     assert expected["optimal"]
     assert expected["reversals"]
-    with Service(folder, command=[command]) as service:
+    with Service(folder, command=command) as service:
         assert service.get("networks")["items"], "the examples are missing"
         job = service.ended(service.submit(json.loads(EXAMPLE.read_text())))
         assert job["status"] == "succeeded", job
@@ -60,8 +85,13 @@ def main():
     parser.add_argument("--python", default=sys.executable)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        check(Path(name), install(Path(name), options.python, git=options.git))
-    print("The installed package solves and serves.")
+        folder = Path(name)
+        command = install(folder, options.python, git=options.git)
+        # This goes first, or it would find the kernels already compiled.
+        with read_only(folder / "venv", folder / "home") as prefix:
+            check(folder / "read-only", [*prefix, command])
+        check(folder / "writable", [command])
+    print("The installed package solves and serves, also when it is read-only.")
 
 
 if __name__ == "__main__":

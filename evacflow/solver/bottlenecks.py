@@ -15,7 +15,7 @@ from evacflow.solver.terminals import limits
 
 def cut_of(planner: Planner, shelters: int, labels: Ints, ticks: int) -> Cut:
     """The cut that the graph's `labels` make."""
-    node = planner.graph.leave
+    node, labels = planner.graph.leave, labels[planner.anchor]
     arrive = labels[: len(node)]
     # Nobody leaves before arriving. Saying so costs nothing, and covers the loops that the graph leaves out.
     return Cut(shelters, arrive, np.where(node == NO_NODE, ticks, np.maximum(labels[node], arrive)))

@@ -8,10 +8,12 @@ import numpy as np
 from evacflow.arrays import Ints
 from evacflow.errors import InputError
 from evacflow.monitor import Monitor
-from evacflow.solver.blocks import least_cut, tolerance
+from evacflow.solver.crew import Crew
 from evacflow.solver.flow import Flow
 from evacflow.solver.graph import Graph
 from evacflow.solver.instance import LARGEST_AMOUNT
+from evacflow.solver.least import least_cut, tolerance
+from evacflow.solver.orders import Orders
 from evacflow.solver.terminals import Terminals
 
 
@@ -22,17 +24,22 @@ class Clearance(NamedTuple):
     too_soon: Ints | None
 
 
-def clearance(graph: Graph, terminals: Terminals, ticks: int, most: int, monitor: Monitor) -> Clearance:
+def clearance(
+    graph: Graph, terminals: Terminals, ticks: int, most: int, monitor: Monitor, crew: Crew
+) -> Clearance:
     """Search from `ticks` on. Everyone must have somewhere to go, and `most` ticks is all that fits."""
     sources, everything = terminals.sources, terminals.destinations
     populations = terminals.limit[sources]
     everyone = populations.sum()
     fractional = np.any(terminals.limit[terminals.bounded(np.append(everything, sources))] % 1)
     slack = tolerance(terminals, populations) if fractional else 0.0
-    too_soon = None
+    too_soon, raised = None, sources[:0]
     while True:
         flow = Flow.start(graph.arcs, graph.nodes, sources, ticks, monitor)
-        placed, raised = least_cut(flow, terminals, everything)
+        # Any cut that is too small gives a later horizon, and the last one is a good place to look for it.
+        placed, raised = least_cut(
+            flow, Orders(flow, graph.arcs, terminals, crew), terminals, raised, everyone
+        )
         if placed >= everyone - slack:
             return Clearance(ticks, too_soon)
         monitor.report("Finding the clearance time", placed / everyone)

@@ -44,7 +44,7 @@ def best_reversal(planner: Planner, lanes: Lanes, bound: Optimum, ticks: int) ->
     unturned = Split(capacity, np.zeros_like(capacity))
     arcs = planner.ways.split(*unturned)
     if not _clearly_beats(planner, plan, arcs):
-        optimum, ticks = _solve(planner, arcs, ticks)
+        optimum, ticks = _solve(planner, arcs, ticks, plan.optimum)
         plan = _better(planner, Plan(ticks, optimum, _fit(planner, lanes, unturned, optimum)[0]), plan)
     return _in_whole_lanes(planner, lanes, plan)
 
@@ -78,7 +78,7 @@ def _no_worse_than_repeated(planner: Planner, lanes: Lanes, plan: Plan, bound: O
     split = better_split(planner, lanes, plan.optimum.gains[np.append(planner.graph.safety, planner.ranked)])
     if split is None:
         return plan
-    reserve = _peaks(planner, _with_split(planner, lanes, split, plan.ticks).optimum)
+    reserve = _peaks(planner, _with_split(planner, lanes, split, plan).optimum)
     return _settle(planner, lanes, bound, plan.ticks, reserve)
 
 
@@ -91,13 +91,13 @@ def _in_whole_lanes(planner: Planner, lanes: Lanes, plan: Plan) -> Plan:
         return plan
     volumes = plan.optimum.rows.volumes(len(planner.graph.arcs.tail))
     turned = np.where(shared & (volumes[ways.own] > volumes[ways.twin]), fewer, more)
-    rounded = _with_split(planner, lanes, Split(instance.link_capacity - turned, turned), plan.ticks)
+    rounded = _with_split(planner, lanes, Split(instance.link_capacity - turned, turned), plan)
     return rounded if compare(planner, rounded.optimum, plan.optimum) == 0 else plan
 
 
-def _with_split(planner: Planner, lanes: Lanes, split: Split, ticks: int) -> Plan:
-    optimum = planner.maximise(planner.ways.split(*split), ticks)
-    return Plan(ticks, optimum, _fit(planner, lanes, split, optimum)[0])
+def _with_split(planner: Planner, lanes: Lanes, split: Split, like: Plan) -> Plan:
+    optimum = planner.maximise(planner.ways.split(*split), like.ticks, like=like.optimum)
+    return Plan(like.ticks, optimum, _fit(planner, lanes, split, optimum)[0])
 
 
 def _settle(
@@ -127,7 +127,7 @@ def _settle(
         allowed = Split(
             np.where(fixed, capacity - turned, allowed.kept), np.where(fixed, turned, allowed.turned)
         )
-        optimum, ticks = _solve(planner, ways.split(*allowed), ticks, shelters)
+        optimum, ticks = _solve(planner, ways.split(*allowed), ticks, optimum, shelters)
 
 
 def _fit(planner: Planner, lanes: Lanes, allowed: Split, optimum: Optimum) -> tuple[Split, Flags]:
@@ -137,11 +137,13 @@ def _fit(planner: Planner, lanes: Lanes, allowed: Split, optimum: Optimum) -> tu
     return used, np.isin(road, road[held < peaks])
 
 
-def _solve(planner: Planner, arcs: Arcs, ticks: int, shelters: int | None = None) -> tuple[Optimum, int]:
+def _solve(
+    planner: Planner, arcs: Arcs, ticks: int, like: Optimum, shelters: int | None = None
+) -> tuple[Optimum, int]:
     """Fewer lanes never clear sooner, so the search for a clearance time carries on from `ticks`."""
     if planner.instance.scenario.objective == "quickest":
         ticks = planner.clearance(arcs, ticks).ticks
-    return planner.maximise(arcs, ticks, shelters), ticks
+    return planner.maximise(arcs, ticks, shelters, like), ticks
 
 
 def _better(planner: Planner, first: Plan, second: Plan) -> Plan:

@@ -6,7 +6,6 @@ import numpy as np
 
 from evacflow.arrays import Floats
 from evacflow.certificate import Certificate
-from evacflow.monitor import Monitor
 from evacflow.solver.assemble import Solution
 from evacflow.solver.bottlenecks import bottlenecks, cut_of
 from evacflow.solver.contraflow import best_reversal, compare
@@ -18,9 +17,9 @@ from evacflow.solver.static import with_cheapest_routes
 from evacflow.timetable import Timetable
 
 
-def solve_exact(instance: Instance, monitor: Monitor) -> tuple[Instance, Solution]:
+def solve_exact(planner: Planner) -> tuple[Instance, Solution]:
     """The solution, and the instance with its ticks filled in if they had to be found."""
-    scenario, planner = instance.scenario, Planner.of(instance, monitor)
+    instance, scenario = planner.instance, planner.instance.scenario
     ways, ticks, soonest, too_soon = planner.ways, instance.ticks, None, None
     if scenario.objective == "quickest":
         soonest, labels = planner.clearance(ways.arcs, int(scenario.network.units == "steps"))
@@ -36,7 +35,7 @@ def solve_exact(instance: Instance, monitor: Monitor) -> tuple[Instance, Solutio
         ticks, optimum, used = best_reversal(planner, lanes, bound, ticks)
         timetable, turned = lanes.timetable(optimum.rows, used), used.turned
         if soonest not in (None, ticks):
-            bound = planner.maximise(ways.arcs, ticks)
+            bound = planner.maximise(ways.arcs, ticks, like=bound)
     else:
         rows = optimum.rows.where(slice(np.searchsorted(optimum.rows.arc, len(ways))))
         timetable = Timetable(

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ _SCANS_PER_CALL = 1_000_000
 
 @dataclass(eq=False)
 class Flow:
-    """A static flow with its labels. Copies share their working room, so they belong to one thread."""
+    """A static flow with its labels. Any thread may copy one that none is changing."""
 
     state: kernel.State
     monitor: Monitor
@@ -64,9 +65,7 @@ class Flow:
             residuals=residuals,
             counts=np.zeros(1, kernel.COUNTS),
             changes=np.empty(0, kernel.CHANGE),
-            heap=np.empty(2 * count + nodes, heap.ENTRY),
-            level=np.empty(nodes, np.uint32),
-            touched=np.empty(nodes + 1, np.uint32),
+            **_working_room(nodes, 2 * count),
         )
         kernel.relabel(state)
         return cls(state, monitor, records["open"].astype(np.int64), place[count:], np.zeros(nodes, np.bool_))
@@ -80,6 +79,7 @@ class Flow:
             steps=_clone(state.steps),
             residuals=_clone(state.residuals),
             counts=_clone(state.counts),
+            **_working_room(len(state.nodes), len(state.steps)),
         )
         return twin
 
@@ -106,13 +106,29 @@ class Flow:
             state = self.state._replace(changes=np.empty(room, kernel.CHANGE))
             state.counts["changes"] = 0
             done += kernel.raise_terminals(
-                state, nodes[done:], is_source[done:], gains[done:], _SCANS_PER_CALL
+                state, nodes[done:], is_source[done:], gains[done:], _SCANS_PER_CALL, _SCANS_PER_CALL
             )
             if changes is not None:
                 changes.append(_clone(state.changes[: state.counts[0]["changes"]]))
         self.raised[nodes] = True
         self.gained += float(gains.sum())
         return gains
+
+    def lift_some(self, terminals: Ints, scans: int) -> Floats:
+        """`lift` the first of `terminals`, and more until that has taken `scans` scanned nodes."""
+        is_source, gains, done = self.is_source[terminals], np.zeros(len(terminals)), 0
+        until = self.scans() + scans
+        while True:
+            self.monitor.check()
+            enough, before = until - self.scans(), self.scans()
+            done += kernel.raise_terminals(
+                self.state, terminals[done:], is_source[done:], gains[done:], enough, _SCANS_PER_CALL
+            )
+            if done == len(terminals) or self.scans() - before < _SCANS_PER_CALL:
+                break
+        self.raised[terminals[:done]] = True
+        self.gained += float(gains.sum())
+        return gains[:done]
 
     def deliver(self, nodes: Ints, rates: Ints) -> None:
         """Send `rates` to `nodes`, or as much as fits, with the least transit time in all.
@@ -155,6 +171,14 @@ def distances(arcs: Arcs, nodes: int, sources: Indices) -> Ints:
     """Each node's shortest transit time from `sources`, or `UNLIMITED`."""
     labels = Flow.start(arcs, nodes, sources, FOREVER, Monitor()).labels()
     return np.where(labels == FOREVER, UNLIMITED, labels)
+
+
+def _working_room(nodes: int, steps: int) -> dict[str, Any]:
+    return {
+        "heap": np.empty(steps + nodes, heap.ENTRY),
+        "level": np.empty(nodes, np.uint32),
+        "touched": np.empty(nodes + 1, np.uint32),
+    }
 
 
 def _clone(records: Records) -> Records:

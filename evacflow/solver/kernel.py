@@ -61,15 +61,19 @@ class State(NamedTuple):
 
 
 @jit
-def raise_terminals(state: State, terminals: Ints, is_source: Ints, gains: Floats, scans: int) -> int:
+def raise_terminals(
+    state: State, terminals: Ints, is_source: Ints, gains: Floats, enough: int, most: int
+) -> int:
     """Raise `terminals` in turn, adding to `gains` what each receives; a source's gain is negative.
 
-    Returns how many are finished. It pauses, to be called again with the rest, after about `scans` scanned
-    nodes or when `changes` may not hold another path.
+    Returns how many are finished. It returns between two terminals after `enough` scanned nodes. It pauses
+    anywhere, to be called again with the rest, after `most` or when `changes` may not hold another path.
     """
     counts = state.counts[0]
-    pause_at = counts["scans"] + scans
+    return_at, pause_at = counts["scans"] + enough, counts["scans"] + most
     for done in range(len(terminals)):
+        if done and counts["scans"] >= return_at:
+            return done
         terminal, closing = np.uint32(terminals[done]), is_source[done]
         node = state.nodes[terminal]
         node["open"] = 0

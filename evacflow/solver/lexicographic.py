@@ -1,17 +1,21 @@
 """The best plan on one graph: the most for the sinks, then for each shelter in turn."""
 
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
 from evacflow.arrays import Floats, Ints, Records
 from evacflow.errors import SolverError
 from evacflow.monitor import Monitor
-from evacflow.solver.blocks import find_blocks, targets, tolerance
+from evacflow.solver.blocks import find_blocks
+from evacflow.solver.crew import Crew
 from evacflow.solver.cycles import without_cycles
 from evacflow.solver.flow import Flow
-from evacflow.solver.graph import Graph
-from evacflow.solver.mixing import find_mixture, lift_mixture
+from evacflow.solver.graph import Arcs, Graph
+from evacflow.solver.least import targets, tolerance
+from evacflow.solver.mixed_plan import lift_mixture
+from evacflow.solver.mixing import IMPRECISE, Block
 from evacflow.solver.orders import Orders
 from evacflow.solver.rows import Rows, changes_of, rows_of
 from evacflow.solver.terminals import Terminals
@@ -29,14 +33,21 @@ class Optimum:
     rows: Rows
     cuts: dict[int, Ints]
     """Labels by level. A level whose shelter is full needs none of its own."""
+    places: Ints
+    """For each node, its place in one of the plan's orders: a first guess for a similar problem."""
 
 
-def maximise(graph: Graph, terminals: Terminals, ticks: int, monitor: Monitor) -> Optimum:
-    """Raise the blocks in order, mixing those that have bounded terminals."""
+def maximise(
+    graph: Graph, terminals: Terminals, ticks: int, monitor: Monitor, crew: Crew, like: Optimum | None = None
+) -> Optimum:
+    """Raise the blocks in order, mixing those that have bounded terminals. `like` only saves time."""
     arcs, destinations = graph.arcs, terminals.destinations
     flow = Flow.start(arcs, graph.nodes, terminals.sources, ticks, monitor)
-    orders = Orders(flow)
-    blocks, last = find_blocks(flow, orders, terminals), len(destinations)
+    last = len(destinations)
+    places = np.where(flow.is_source, last, terminals.levels())
+    blocks = find_blocks(
+        flow, Orders(flow, arcs, terminals, crew), terminals, like.places if like else places
+    )
     has_block = terminals.limit[destinations] == np.inf
     has_block[[level for level in blocks if level < last]] = True
     stops = {0, last - 1, *blocks}
@@ -55,9 +66,7 @@ def maximise(graph: Graph, terminals: Terminals, ticks: int, monitor: Monitor) -
         gains[plain] = flow.lift(plain, changes, progress)
         if level in blocks:
             monitor.report("Planning", level / (last + 1))
-            gains += _lift_block(
-                flow, orders, graph, terminals, blocks[level], own, changes, last=level == last
-            )
+            gains += _lift_block(flow, arcs, terminals, blocks[level], changes, crew)
         if level in proven:
             # The highest labels put a cut as near to the sources as it can be, whatever the searches did.
             cuts[level] = flow.highest_labels() if level in (0, last - 1) else flow.labels()
@@ -66,37 +75,33 @@ def maximise(graph: Graph, terminals: Terminals, ticks: int, monitor: Monitor) -
     rates = flow.rates(len(arcs.tail))
     circling = np.flatnonzero(rates)
     changes.append(changes_of(circling, np.full(len(circling), ticks), -rates[circling]))
-    return Optimum(gains, without_cycles(rows_of(changes, len(arcs.tail)), arcs, graph.nodes), cuts)
+    rows = without_cycles(rows_of(changes, len(arcs.tail)), arcs, graph.nodes)
+    return Optimum(gains, rows, cuts, _places(places, blocks))
+
+
+def _places(levels: Ints, blocks: dict[int, Block]) -> Ints:
+    """Nodes by the level that raises them, and within a block as its weightiest order has them."""
+    places = levels * len(levels)
+    for level, block in blocks.items():
+        order, _ = max(block.mixture, key=itemgetter(1))
+        places[order] = level * len(levels) + np.arange(len(order))
+    return places
 
 
 def _lift_block(
-    flow: Flow,
-    orders: Orders,
-    graph: Graph,
-    terminals: Terminals,
-    block: Ints,
-    own: Ints,
-    changes: list[Records],
-    *,
-    last: bool,
+    flow: Flow, arcs: Arcs, terminals: Terminals, block: Block, changes: list[Records], crew: Crew
 ) -> Floats:
-    """Raise a block in which only the level's `own` terminals need not be at their limits."""
-    free = terminals.unbounded(own) if last else own[(terminals.limit[own] == np.inf) | np.isin(own, block)]
-    bounded = block[~np.isin(block, free)]
-    mixture = (
-        find_mixture(flow, orders, terminals, bounded, free, last=last) if len(bounded) else [(free, 1.0)]
-    )
-    gains = lift_mixture(flow, graph.arcs, mixture, changes)
+    """Raise a block, and return each node's gain."""
+    bounded, free, mixture = block
+    gains = lift_mixture(flow, arcs, mixture, changes, crew)
 
     # Every order gives the block the same whole total, so exact amounts can replace the mixed ones.
     wanted, total = targets(flow, terminals, bounded), np.rint(gains.sum())
     slack = 200 * tolerance(terminals, wanted)
     gains[bounded] = np.where(np.abs(gains[bounded] - wanted) <= slack, wanted, gains[bounded])
-    if not last and len(free):
+    if len(free) and not flow.is_source[free[0]]:
         rest = total - wanted.sum()
         if not -slack <= rest <= terminals.limit[free[0]] + slack:
-            raise SolverError(
-                "the limits and capacities differ too much in size for an exact plan to be found"
-            )
+            raise SolverError(IMPRECISE)
         gains[free] = min(max(rest, 0), terminals.limit[free[0]])
     return gains

@@ -1,85 +1,100 @@
-"""Mixing orders of one block's terminals, so that each gets just its limit (Schlöter and Skutella).
+"""Mixing orders of one block's terminals, so that each gets just its limit (Schlöter and Skutella)."""
 
-The highest labels before and after a block do not depend on the order within it, and its changes of rate all
-fall between the two. So each block is mixed by itself, and the blocks' plans add up.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
-from evacflow.arrays import Floats, Ints, Records
+from evacflow.arrays import Floats, Ints
 from evacflow.errors import SolverError
-from evacflow.solver.blocks import targets, tolerance
 from evacflow.solver.flow import Flow
-from evacflow.solver.graph import Arcs
+from evacflow.solver.least import targets, tolerance
 from evacflow.solver.nearest import Nearest
 from evacflow.solver.orders import Orders
-from evacflow.solver.rows import changes_of, merged
 from evacflow.solver.terminals import Terminals
 
 Mixture = list[tuple[Ints, float]]
 """Orders of terminals, each with its weight."""
 
+IMPRECISE = "the limits and capacities differ too much in size for an exact plan to be found"
+
 _NEAR = 1e-14
 """A surplus that is this share of its unit is as near to none as floats can tell."""
 
-_MOST_UNMERGED = 4_000_000
-"""How many changes of rate may pile up before those that coincide are added, to save memory."""
+_SURE = 5
+"""A block is split at a set that falls short once no other can fall more than this many times further."""
 
 
-def find_mixture(
-    flow: Flow, orders: Orders, terminals: Terminals, bounded: Ints, free: Ints, *, last: bool
-) -> Mixture:
-    """Orders in which `bounded` get their limits on average, and `free` the rest.
+class Block(NamedTuple):
+    """Terminals that are raised together. `bounded` get their limits on average, and `free` the rest."""
 
-    In the `last` block no destination is left to send more to, so there a source may send less.
+    bounded: Ints
+    free: Ints
+    mixture: Mixture
+
+
+class Mixer:
+    """Tries one order after another for a supposed block, until it has either a `block` or `halves`.
+
+    The halves are a set that cannot get its limits even when it goes first, and the other terminals. In the
+    last block no destination is left to send more to, so there a source may send less.
     """
-    wanted = targets(flow, terminals, bounded)
-    # One unit for all converges fastest, but a tiny limit needs a smaller one to be met as closely.
-    unit, may_keep = np.minimum(np.abs(wanted).max(), 100 * np.abs(wanted)), flow.is_source[bounded] * last
-    nearest: Nearest[Ints] = Nearest(len(bounded), 1.0)
-    gains = np.zeros(len(terminals.limit))
-    while True:
-        rank = np.argsort(nearest.point / unit, kind="stable")
-        # The free terminals have no target, so they stand where the surplus turns from negative to positive.
-        order = np.insert(bounded[rank], np.count_nonzero(nearest.point <= 0), free)
-        gains[order] = orders.gains(flow, order)
-        nearer = nearest.add((gains[bounded] - wanted) / unit, order)
-        while (spare := nearest.point * may_keep).max() > _NEAR and nearest.add(_less(spare), None):
+
+    def __init__(self, flow: Flow, terminals: Terminals, nodes: Ints, level: int, total: float) -> None:
+        """`nodes` gain `total` together, and are in the order to try first."""
+        self.nodes, self.level, self.steps = nodes, level, 0
+        self.block: Block | None = None
+        self.halves: list[Ints] = []
+        self._last = level == len(terminals.destinations)
+        free = -1 if self._last else terminals.destinations[level]
+        self._free = terminals.unbounded(terminals.sources) if self._last else np.array([free])
+        self._bounded = nodes[nodes != free]
+        if not len(self._bounded):
+            self.block = Block(self._bounded, self._free, [(self._free, 1.0)])
+            return
+        wanted = targets(flow, terminals, self._bounded)
+        self._members = np.append(self._bounded, self._free)
+        self._places = self._with_free(np.arange(len(wanted)), int(np.append(nodes == free, True).argmax()))
+        rest = np.full(len(self._free), -np.inf if self._last else total - wanted.sum())
+        self._wanted, self._tolerance = np.append(wanted, rest), tolerance(terminals, wanted)
+        # One unit for all converges fastest, but a tiny limit needs a smaller one to be met as closely.
+        self._unit = np.minimum(np.abs(wanted).max(), 100 * np.abs(wanted))
+        self._may_keep = flow.is_source[self._bounded] * self._last
+        self._nearest: Nearest[Ints] = Nearest(len(wanted), 1.0)
+        self._shortfall, self._short = 4 * self._tolerance, nodes[:0]
+
+    def step(self, flow: Flow, orders: Orders) -> None:
+        """Try the next order. `flow` has the earlier blocks raised."""
+        self.steps += 1
+        order, nearest, count = self._members[self._places], self._nearest, len(self._bounded)
+        surplus = np.empty(len(order))
+        surplus[self._places] = orders.gains(flow, order) - self._wanted[self._places]
+        short = -np.cumsum(surplus[self._places])[: len(self.nodes) - 1]
+        if short.max(initial=0) > self._shortfall:
+            self._shortfall, self._short = short.max(), order[: short.argmax() + 1]
+
+        nearer = nearest.add(surplus[:count] / self._unit, order)
+        while (spare := nearest.point * self._may_keep).max() > _NEAR and nearest.add(_less(spare), None):
             nearer = True
-        if np.abs(nearest.point).max() <= _NEAR or not nearer:
-            break
-    if np.abs(nearest.point * unit).max() > 200 * tolerance(terminals, wanted):
-        raise SolverError("the limits and capacities differ too much in size for an exact plan to be found")
-    return nearest.mixture()
+        point = nearest.point * self._unit
+        if len(self._short):
+            # No set falls further short than the negative entries of a mixture do together.
+            most = -np.minimum(point, 0).sum() + (0 if self._last else max(point.sum(), 0))
+            if not nearer or most <= (1 + _SURE) * self._shortfall:
+                self.halves = [self._short, order[np.isin(order, np.setdiff1d(self.nodes, self._short))]]
+        elif not nearer or np.abs(nearest.point).max() <= _NEAR:
+            if np.abs(point).max() > 200 * self._tolerance:
+                raise SolverError(IMPRECISE)
+            self.block = Block(self._bounded, self._free, nearest.mixture())
+
+        # The free terminals have no target, so they stand where the surplus turns from negative to positive.
+        rank = np.argsort(nearest.point / self._unit, kind="stable")
+        self._places = self._with_free(rank, int(np.count_nonzero(point <= 0)))
+
+    def _with_free(self, rank: Ints, at: int) -> Ints:
+        """An order of the members: the bounded ones by `rank`, and the free ones after `at` of those."""
+        return np.concatenate([rank[:at], np.arange(len(rank), len(self._members)), rank[at:]])
 
 
 def _less(spare: Floats) -> Floats:
     """The ray that lowers the largest entry."""
     return np.where(np.arange(len(spare)) == spare.argmax(), -1.0, 0.0)
-
-
-def lift_mixture(flow: Flow, arcs: Arcs, mixture: Mixture, changes: list[Records]) -> Floats:
-    """Raise a block in `flow`, append the mixed plan to `changes`, and return each node's gain."""
-    count, gains = len(arcs.tail), np.zeros(len(flow.is_source))
-    before, first, room = flow.copy(), len(changes), _MOST_UNMERGED
-
-    def add(raised: Flow, order: Ints, weight: float) -> None:
-        plan: list[Records] = []
-        gains[order] += weight * raised.lift(order, plan)
-        for part in plan:
-            part["rate"] *= weight
-        changes.extend(plan)
-
-    add(flow, *mixture[0])
-    labels, rates = flow.highest_labels(), flow.rates(count)
-    for order, weight in mixture[1:]:
-        raised, earlier = before.copy(), len(changes)
-        add(raised, order, weight)
-        # Orders may end in different static flows of equal cost. The next block starts from the first's.
-        shift = rates - raised.rates(count)
-        moved = np.flatnonzero(shift)
-        changes.append(changes_of(moved, labels[arcs.tail[moved]], weight * shift[moved]))
-        room -= sum(map(len, changes[earlier:]))
-        if room < 0:
-            changes[first:], room = [merged(changes[first:], count)], _MOST_UNMERGED
-    return gains

@@ -6,12 +6,15 @@ import numpy as np
 
 from evacflow.arrays import Indices, Ints
 from evacflow.monitor import Monitor
-from evacflow.solver.blocks import least_cut
+from evacflow.solver import dead_ends
 from evacflow.solver.clearance import Clearance, clearance
+from evacflow.solver.crew import Crew
 from evacflow.solver.flow import Flow, distances
 from evacflow.solver.graph import Arcs, Graph
 from evacflow.solver.instance import LARGEST_AMOUNT, Instance
+from evacflow.solver.least import least_cut
 from evacflow.solver.lexicographic import Optimum, maximise
+from evacflow.solver.orders import Orders
 from evacflow.solver.terminals import Terminals, binding_limits
 from evacflow.solver.ways import Ways
 
@@ -26,36 +29,48 @@ class Planner:
     """The auxiliary network's."""
     distance: Ints
     ranked: Indices
+    anchor: Ints
+    """For each node, the one whose label it takes: itself, unless it is in a dead end."""
     monitor: Monitor
+    crew: Crew
 
     @classmethod
-    def of(cls, instance: Instance, monitor: Monitor) -> "Planner":
+    def of(cls, instance: Instance, monitor: Monitor, crew: Crew) -> "Planner":
         """Build the auxiliary network, and rank the shelters on it."""
         ways = Ways.of(instance)
         timed = graph = Graph.of(instance, ways.arcs)
         if instance.scenario.objective == "static":
             timed = Graph.of(instance, ways.each_lane(instance), costs=True)
         distance = distances(timed.arcs, timed.nodes, instance.sources)[: len(instance.limit)]
-        return cls(instance, ways, graph, distance, instance.ranked(distance), monitor)
+        anchor = dead_ends.anchors(
+            graph, np.concatenate([instance.sources, instance.shelters, [graph.safety]])
+        )
+        return cls(instance, ways, graph, distance, instance.ranked(distance), anchor, monitor, crew)
 
-    def maximise(self, arcs: Arcs, ticks: int, shelters: int | None = None) -> Optimum:
+    def maximise(
+        self, arcs: Arcs, ticks: int, shelters: int | None = None, like: Optimum | None = None
+    ) -> Optimum:
         """The best plan, for the sinks and the first `shelters` shelters or for all."""
-        return maximise(self._graph(arcs), self._terminals(arcs, ticks, shelters), ticks, self.monitor)
+        terminals = self._terminals(arcs, ticks, shelters)
+        return maximise(self._graph(arcs), terminals, ticks, self.monitor, self.crew, like)
 
     def to_sinks(self, arcs: Arcs, ticks: int) -> tuple[float, Ints]:
         """The most that the sinks can receive, and on each way the static flow that fills their cut."""
         graph, terminals = self._graph(arcs), self._terminals(arcs, ticks, 0)
         flow = Flow.start(graph.arcs, graph.nodes, terminals.sources, ticks, self.monitor)
-        most, _ = least_cut(flow, terminals, terminals.destinations)
+        most, _ = least_cut(
+            flow, Orders(flow, graph.arcs, terminals, self.crew), terminals, terminals.sources
+        )
         return most, flow.rates(len(graph.arcs.tail))[: len(self.ways)]
 
     def clearance(self, arcs: Arcs, ticks: int) -> Clearance:
         """The fewest ticks, from `ticks` on, in which everyone can be placed."""
         most = LARGEST_AMOUNT // max(1, outflow(self.instance, arcs))
-        return clearance(self._graph(arcs), self._terminals(arcs, None), ticks, most, self.monitor)
+        return clearance(self._graph(arcs), self._terminals(arcs, None), ticks, most, self.monitor, self.crew)
 
     def _graph(self, arcs: Arcs) -> Graph:
-        return self.graph if arcs is self.ways.arcs else Graph.of(self.instance, arcs)
+        graph = self.graph if arcs is self.ways.arcs else Graph.of(self.instance, arcs)
+        return dead_ends.without(graph, self.anchor)
 
     def _terminals(self, arcs: Arcs, ticks: int | None, shelters: int | None = None) -> Terminals:
         limit = binding_limits(self.instance, arcs, ticks)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from evacflow.errors import InputError
 from evacflow.jit import always_compile
 from evacflow.monitor import Monitor
 from evacflow.network import Elements, Links, Network
@@ -9,12 +10,23 @@ from evacflow.result import Result
 from evacflow.scenario import Scenario, Source
 from evacflow.solver.assemble import assemble
 from evacflow.solver.check import check_instance
+from evacflow.solver.crew import Crew, default_threads
 from evacflow.solver.exact import solve_exact
 from evacflow.solver.instance import Instance
+from evacflow.solver.planner import Planner
+
+FEW_LINKS = 500
+"""With fewer links than this, handing work to a thread costs more than it saves."""
 
 
-def solve(scenario: Scenario, monitor: Monitor | None = None) -> Result:
-    """The plan for `scenario`. A `monitor` is told the progress, and can stop the work from any thread."""
+def solve(scenario: Scenario, monitor: Monitor | None = None, *, threads: int | None = None) -> Result:
+    """The plan for `scenario`. A `monitor` is told the progress, and can stop the work from any thread.
+
+    Populations and storage on a road network are worked out on up to `threads` threads, by default one for
+    each core, up to four. The result is the same for any number.
+    """
+    if threads is not None and (not isinstance(threads, int) or threads < 1):
+        raise InputError("threads", f"must be a whole number from 1, not {threads!r}")
     instance, monitor = Instance.of(scenario), monitor or Monitor()
     check_instance(instance)
     # Imported here so that a link network never waits for the path systems' LP solver to load.
@@ -22,11 +34,13 @@ def solve(scenario: Scenario, monitor: Monitor | None = None) -> Result:
         from evacflow.solver.paths.solve import solve_paths
 
         return solve_paths(instance, monitor)
-    if scenario.method == "repeated":
-        from evacflow.solver.repeated.links import solve_repeated
+    with Crew(1 if len(scenario.network.links) < FEW_LINKS else threads or default_threads()) as crew:
+        planner = Planner.of(instance, monitor, crew)
+        if scenario.method == "repeated":
+            from evacflow.solver.repeated.links import solve_repeated
 
-        return solve_repeated(instance, monitor)
-    return assemble(*solve_exact(instance, monitor))
+            return solve_repeated(planner)
+        return assemble(*solve_exact(planner))
 
 
 def warm_up() -> list[tuple[Scenario, Result]]:

@@ -4,6 +4,8 @@ With no transit times, every route is as good as any other, and the kernel's may
 finds are sent again as the cheapest flow: first the least turned capacity, then the least transit time.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from evacflow.arrays import Floats, Ints
@@ -43,7 +45,7 @@ def with_cheapest_routes(planner: Planner, optimum: Optimum) -> Optimum:
     rates = np.append(on_ways, rates[2 * links : len(graph.arcs.tail)])
     arc = np.flatnonzero(rates).astype(np.int32)
     rows = Rows(arc, np.zeros(len(arc), np.int64), np.ones(len(arc), np.int64), rates[arc])
-    return Optimum(gains, rows, optimum.cuts)
+    return replace(optimum, gains=gains, rows=rows)
 
 
 def _scaled(amounts: Floats, scale: float) -> Ints:

@@ -31,6 +31,12 @@ class Terminals:
             person=float(instance.amounts(np.ones(1))[0]),
         )
 
+    def levels(self) -> Ints:
+        """For each node, its level, or −1 if it is no destination."""
+        levels = np.full(len(self.limit), -1)
+        levels[self.destinations] = np.arange(len(self.destinations))
+        return levels
+
     def bounded(self, nodes: Ints) -> Ints:
         """Those of `nodes` whose limit may or may not be reached."""
         return nodes[(self.limit[nodes] > 0) & (self.limit[nodes] < np.inf)]

@@ -7,11 +7,9 @@ import numpy as np
 
 from evacflow.arrays import Ints
 from evacflow.certificate import Certificate
-from evacflow.monitor import Monitor
 from evacflow.result import Result
 from evacflow.solver.assemble import Solution, assemble
 from evacflow.solver.bottlenecks import bottlenecks, cut_of
-from evacflow.solver.instance import Instance
 from evacflow.solver.lanes import Lanes, Split, reversals, whole
 from evacflow.solver.planner import Planner
 from evacflow.solver.repeated.check import refuse_broken_limits
@@ -28,9 +26,9 @@ class _Repeated(NamedTuple):
     turned: Ints
 
 
-def solve_repeated(instance: Instance, monitor: Monitor) -> Result:
+def solve_repeated(planner: Planner) -> Result:
     """The temporally repeated plan, with the exact optimum's bounds. It is optimal if it meets them all."""
-    planner = Planner.of(instance, monitor)
+    instance = planner.instance
     ranked, ticks, lanes = planner.ranked, instance.ticks, Lanes(instance, planner.ways)
     found = _repeat(planner, lanes, turning=instance.scenario.contraflow)
     if instance.scenario.contraflow:

@@ -6,7 +6,6 @@ import pytest
 
 import evacflow
 from evacflow.result import Bottleneck
-from evacflow.solver import mixing, orders
 from evacflow.solver.check import MOST_BOUNDS
 from service.examples.town import town
 from tests.data import case
@@ -217,17 +216,6 @@ def test_small_limits_behind_links_of_vast_capacity_are_met(objective):
     result = solved(scenario_of(links, "seconds", occupancy=1.1, **keys))
     expected = [403.1, 0, 0, 0] if objective == "maximum" else [99, 25, 8, 1]
     assert [result.to_sinks, *(row.amount for row in result.storage)] == pytest.approx(expected)
-
-
-def test_what_saves_time_and_memory_on_large_networks_changes_no_amount(monkeypatch):
-    scenarios = [evacflow.parse_scenario(random_scenario(seed, bounded=True, size=22)) for seed in range(30)]
-    expected = [solved(scenario).storage for scenario in scenarios]
-    monkeypatch.setattr(mixing, "_MOST_UNMERGED", 0)
-    monkeypatch.setattr(orders, "_SCANS_PER_KEPT_FLOW", 1)
-    monkeypatch.setattr(orders, "_MOST_SETS", 20)
-    monkeypatch.setattr(orders, "_MOST_BYTES", 30_000)
-    monkeypatch.setattr("evacflow.solver.flow._SCANS_PER_CALL", 1)
-    assert [solved(scenario).storage for scenario in scenarios] == expected
 
 
 @pytest.mark.parametrize("bounded", [False, True])

@@ -1,0 +1,40 @@
+"""Cul-de-sacs with no terminal in them. No plan needs one, but a search would go into each."""
+
+import numpy as np
+
+from evacflow.arrays import Indices, Ints
+from evacflow.solver.graph import Graph
+
+_DEEPEST = 4
+"""Each round takes off one node from every end. Later ones find too few to pay."""
+
+
+def anchors(graph: Graph, terminals: Indices | Ints) -> Ints:
+    """For a node in a dead end, the node that this hangs from. For any other, the node itself.
+
+    A dead end that takes its anchor's label adds nothing to a cut.
+    """
+    arcs, anchor = graph.arcs, np.arange(graph.nodes)
+    plain = np.ones(graph.nodes, np.bool_)
+    plain[terminals] = False
+    used = (arcs.capacity > 0) & (plain[arcs.tail] | plain[arcs.head])
+    ends = np.array([arcs.tail[used], arcs.head[used]], np.int64)
+    for _ in range(_DEEPEST):
+        here, there = ends.ravel(), ends[::-1].ravel()
+        neighbour = np.arange(graph.nodes)
+        neighbour[here] = there
+        last = plain.copy()
+        last[here[neighbour[here] != there]] = False
+        last &= ~last[neighbour]
+        if not last.any():
+            break
+        anchor = np.where(last, neighbour, np.arange(graph.nodes))[anchor]
+        ends = ends[:, ~last[ends].any(axis=0)]
+    return anchor
+
+
+def without(graph: Graph, anchor: Ints) -> Graph:
+    """`graph` with no capacity in its dead ends."""
+    arcs, live = graph.arcs, anchor == np.arange(graph.nodes)
+    capacity = arcs.capacity * (live[arcs.tail] & live[arcs.head])
+    return Graph(arcs._replace(capacity=capacity), graph.leave, graph.safety)

@@ -1,0 +1,114 @@
+"""What saves time and memory on large networks, forced on small ones, changes no answer."""
+
+import threading
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import evacflow
+from evacflow.solver import dead_ends, flow, mixed_plan, orders, solve
+from evacflow.solver.crew import Crew
+from evacflow.solver.graph import Graph
+from evacflow.solver.instance import Instance
+from evacflow.solver.planner import Planner
+from evacflow.solver.terminals import Terminals, limits
+from tests.library.solver.random_links import random_scenario
+from tests.library.solver.test_link_rules import scenario_of, solved
+
+
+def scenarios(count, **kind):
+    data = (random_scenario(seed, bounded=True, size=22, **kind) for seed in range(count))
+    return [evacflow.parse_scenario(each) for each in data]
+
+
+def planner_of(scenario, crew):
+    return Planner.of(Instance.of(scenario), evacflow.Monitor(), crew)
+
+
+@pytest.fixture
+def always_threads(monkeypatch):
+    monkeypatch.setattr(solve, "FEW_LINKS", 0)
+    monkeypatch.setattr(orders, "_SCANS_FOR_TWO", 0)
+    monkeypatch.setattr(orders, "_SCANS_PER_LOOK", 1)
+
+
+def test_pausing_and_forgetting_change_no_amount(monkeypatch):
+    expected = [solved(scenario).storage for scenario in scenarios(30)]
+    monkeypatch.setattr(mixed_plan, "_MOST_UNMERGED", 0)
+    monkeypatch.setattr(orders, "_SCANS_PER_KEPT_FLOW", 1)
+    monkeypatch.setattr(orders, "_MOST_SETS", 20)
+    monkeypatch.setattr(orders, "_MOST_BYTES", 30_000)
+    monkeypatch.setattr(flow, "_SCANS_PER_CALL", 1)
+    assert [solved(scenario).storage for scenario in scenarios(30)] == expected
+
+
+@pytest.mark.parametrize("contraflow", [False, True])
+def test_threads_change_nothing_in_a_result(always_threads, contraflow):
+    before = threading.active_count()
+    for scenario in scenarios(40, contraflow=contraflow):
+        one, three = (evacflow.solve(scenario, threads=threads) for threads in (1, 3))
+        assert evacflow.export(scenario, one, "result.json") == evacflow.export(
+            scenario, three, "result.json"
+        )
+        assert list(one.timetable) == list(three.timetable)
+    assert threading.active_count() <= before
+
+
+def test_an_order_gains_the_same_from_its_end(always_threads, monkeypatch):
+    """The second thread's work is done first here, so that every gain but the first set's is its own."""
+    rng, moved = np.random.default_rng(0), 0
+    for scenario in scenarios(60):
+        crew = Crew(2)
+        monkeypatch.setattr(crew, "begin", lambda work: work())
+        planner = planner_of(scenario, crew)
+        instance, graph = planner.instance, planner.graph
+        terminals = Terminals.of(instance, graph, planner.ranked, limits(instance))
+        start = flow.Flow.start(graph.arcs, graph.nodes, terminals.sources, instance.ticks, planner.monitor)
+        earlier, order, _ = np.array_split(rng.permutation([*terminals.sources, *terminals.destinations]), 3)
+        start.lift(earlier)
+        gains = orders.Orders(start, graph.arcs, terminals, crew).gains(start, order)
+        assert gains.tolist() == start.lift(order).tolist()
+        moved += np.count_nonzero(gains)
+    assert moved > 30
+
+
+def test_a_fault_in_the_background_is_not_swallowed():
+    def keep_asking():
+        for _ in range(1000):
+            crew.begin(lambda: 1 / 0)
+            time.sleep(0.01)
+
+    with Crew(2) as crew, pytest.raises(ZeroDivisionError):
+        keep_asking()
+
+
+@pytest.mark.parametrize("threads", [0, -1, 1.5])
+def test_a_wrong_number_of_threads_is_refused(threads):
+    with pytest.raises(evacflow.InputError, match="threads: must be a whole number from 1"):
+        evacflow.solve(scenarios(1)[0], threads=threads)
+
+
+def test_any_first_guess_leads_to_the_same_amounts():
+    rng = np.random.default_rng(0)
+    for scenario in scenarios(60):
+        planner = planner_of(scenario, Crew(1))
+        arcs, ticks = planner.ways.arcs, planner.instance.ticks
+        cold = planner.maximise(arcs, ticks)
+        destinations = [planner.graph.safety, *planner.ranked]
+        for like in (cold, replace(cold, places=rng.permutation(planner.graph.nodes))):
+            warm = planner.maximise(arcs, ticks, like=like)
+            assert warm.gains[destinations] == pytest.approx(cold.gains[destinations], abs=1e-9)
+
+
+def test_only_dead_ends_without_a_terminal_are_left_out():
+    roads = ("s-a", "a-t", "a-b", "b-c", "b-d", "a-e", "e-f", "a-g", "g-h", "h-a", "x-y")
+    links = {id: (2, 1) for road in roads for id in (road, road[::-1])}
+    scenario = scenario_of(links, shelters=["f"], horizon=9)
+    planner, ids = planner_of(scenario, Crew(1)), scenario.network.elements.id
+    moved = {ids[at]: ids[anchor] for at, anchor in enumerate(planner.anchor[: len(ids)]) if anchor != at}
+    assert moved == {"b": "a", "c": "a", "d": "a"}
+    graph = dead_ends.without(Graph.of(planner.instance, planner.ways.arcs), planner.anchor)
+    assert np.count_nonzero(graph.arcs.capacity[: len(links)]) == len(links) - 6
+    assert solved(scenario).to_sinks == 16

@@ -52,7 +52,7 @@ def solve_here(scenario: evacflow.Scenario, horizons: list[int]) -> tuple[float,
     solving = verifying = 0.0
     for horizon in horizons:
         varied, started = replace(scenario, horizon=horizon), time.process_time()
-        result, solved = evacflow.solve(varied), time.process_time()
+        result, solved = evacflow.solve(varied, threads=1), time.process_time()
         evacflow.verify(varied, result)
         solving, verifying = solving + solved - started, verifying + time.process_time() - solved
     return solving, verifying

@@ -21,7 +21,7 @@ def seconds_to_store(scenario: Scenario, result: Result) -> float:
     with tempfile.TemporaryDirectory() as folder:
         workspace = Workspace.open(Settings(data_dir=Path(folder)))
         migrate.upgrade(workspace.database)
-        network, _ = networks.add(workspace, scenario.network, None)
+        network = networks.add(workspace, scenario.network, None)
         job = jobs.submit(workspace, scenario_data(scenario, {"id": network.id}), None)
         times = []
         for _ in range(5):

@@ -15,6 +15,7 @@ from evacflow.monitor import Monitor
 from service.broker import RESENT, Message
 from service.settings import Settings
 from service.store import leases, workers
+from service.store.columns import storable
 from service.store.database import UNAVAILABLE
 from service.store.leases import Ending, Row
 from service.store.tables import Import, Job, Status
@@ -169,5 +170,4 @@ def _failure(error: Exception, work: Job | Import) -> Ending:
     else:
         log.error("Unexpected error", exc_info=error, extra=log_fields(work))
         text = f"A fault in evacflow ({type(error).__name__}). The worker's log has the details."
-    # Neither database can hold a lone surrogate, nor PostgreSQL a NUL, and an error may quote a file.
-    return Ending("failed", text.replace("\0", "").encode(errors="replace").decode())
+    return Ending("failed", storable(text))  # An error may quote a file.

@@ -34,7 +34,8 @@ def solve_job(ws: Workspace, job: Job, monitor: Monitor) -> Save:
             return reuse
         scenario = jobs.scenario(session, job)
     monitor.report("Solving", 0)
-    result = evacflow.solve(scenario, monitor)
+    # Someone waits for a single job. A batch gets more from the cores when each worker keeps to one.
+    result = evacflow.solve(scenario, monitor, threads=1 if job.batch_id else None)
     monitor.report("Checking the plan", 0)
     evacflow.verify(scenario, result)
     monitor.report("Saving the plan", 0)
@@ -45,4 +46,4 @@ def solve_job(ws: Workspace, job: Job, monitor: Monitor) -> Save:
 def read_import(ws: Workspace, upload: Import, monitor: Monitor) -> Save:
     """Read an import's files into a network."""
     packed = imports.run(ws.database, ws.settings, upload.id, monitor)
-    return lambda session: {"network_id": networks.save(session, packed, upload.created_by)[0].id}
+    return lambda session: {"network_id": networks.save(session, packed, upload.created_by).id}

@@ -47,7 +47,7 @@ def add_network() -> Response:
     ws, by = workspace(), user_name()
     if request.mimetype == "multipart/form-data":
         return _imported(imports.upload(ws, requests.uploads(), requests.form_options(), by))
-    return _stored(networks.add(ws, networks.written(requests.json_body()), by)[0].id)
+    return _stored(networks.add(ws, networks.written(requests.json_body()), by).id)
 
 
 @routes.get("/networks", responses={200: Paged[NetworkSummary]})

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from evacflow.errors import InputError
 from evacflow.network import Network
 from evacflow.report import ImportReport
+from evacflow.wording import counted
 from service import limits
 from service.errors import Conflict
 from service.store import codec, rows
@@ -49,15 +50,15 @@ def pack(network: Network, most: float = math.inf) -> PackedNetwork:
     return PackedNetwork(network, codec.digest(content), codec.encode(content))
 
 
-def save(session: Session, packed: PackedNetwork, by: str | None) -> tuple[NetworkRow, bool]:
-    """The network's row, and whether it is new."""
+def save(session: Session, packed: PackedNetwork, by: str | None) -> NetworkRow:
+    """The network's row, which is new unless the same network is stored already."""
     name = storable(packed.network.name)[:1000]
     report = packed.network.report and packed.network.report.data()
     same = select(NetworkRow).filter_by(digest=packed.digest).with_for_update(read=True, key_share=True)
     if row := session.scalar(same):
         row.name = name if packed.renames else row.name
         row.report = report or row.report
-        return row, False
+        return row
     network = packed.network
     row = NetworkRow(
         digest=packed.digest,
@@ -76,8 +77,8 @@ def save(session: Session, packed: PackedNetwork, by: str | None) -> tuple[Netwo
             session.add(row)
     except IntegrityError:
         # Another request stored the same network meanwhile.
-        return session.scalars(same).one(), False
-    return row, True
+        return session.scalars(same).one()
+    return row
 
 
 def load(session: Session, id: int) -> Network:
@@ -109,7 +110,7 @@ def remove(session: Session, id: int) -> None:
     """Delete a network that nothing uses."""
     name = rows.get(session, NetworkRow, id, lock="change").name
     uses = [
-        f"{number:,} {one if number == 1 else many}"
+        counted(number, one, many)
         for table, one, many in ((Job, "job", "jobs"), (Batch, "batch", "batches"))
         if (number := rows.count(session, table, table.network_id == id))
     ]

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from evacflow.version import __version__
 from service.store import rows
 from service.store.leases import clock
-from service.store.tables import Import, Job, Status, Worker, now
+from service.store.tables import UNFINISHED, Import, Job, Status, Worker, now
 
 
 class LiveWorker(NamedTuple):
@@ -69,7 +69,7 @@ def status(session: Session, silence: float) -> ServiceStatus:
         queued=queued,
         queued_in_batches=in_batches,
         running=len(running),
-        imports=rows.count(session, Import, Import.status.in_(("queued", "running"))),
+        imports=rows.count(session, Import, Import.status.in_(UNFINISHED)),
         oldest_job=oldest.id if oldest else None,
         oldest_wait=max((now() - oldest.queued_at).total_seconds(), 0) if oldest else 0,
     )

@@ -80,7 +80,7 @@ def _start(ws: Workspace, files: list[InputFile], given: Mapping[str, Any], by: 
             failure.import_id = imports.add(session, kept, options, by, status="failed", error=message).id
         raise failure from None
     with ws.database.write() as session:
-        network, _ = networks.save(session, packed, by)
+        network = networks.save(session, packed, by)
         return imports.add(session, kept, options, by, status="succeeded", network_id=network.id)
 
 

@@ -40,7 +40,7 @@ class Chosen(NamedTuple):
         """Its row, which is added if it is new, and cannot be deleted until the transaction ends."""
         if isinstance(self.stored, int):
             return rows.get(session, NetworkRow, self.stored, lock="keep")
-        return networks.save(session, self.stored, by)[0]
+        return networks.save(session, self.stored, by)
 
 
 def choose(ws: Workspace, data: dict[str, Any]) -> Chosen:
@@ -63,8 +63,8 @@ def written(data: object, within: str = "") -> Network:
     return parse_network(data, within)
 
 
-def add(ws: Workspace, network: Network, by: str | None) -> tuple[NetworkRow, bool]:
-    """Store a network. Gives its row, and whether it is new."""
+def add(ws: Workspace, network: Network, by: str | None) -> NetworkRow:
+    """Store a network, unless it is stored already, and give its row."""
     packed = networks.pack(network, ws.settings.max_links)
     with ws.database.write() as session:
         return networks.save(session, packed, by)

@@ -81,7 +81,7 @@ def save_paths() -> ResponseReturnValue:
     """Store a typed path system, or give its table more rows."""
     form = PathForm(request.form)
     if form["action"] != "more" and (network := form.network()):
-        row, _ = networks.add(workspace(), network, user_name())
+        row = networks.add(workspace(), network, user_name())
         return redirect(url_for(".page", id=row.id), 303)
     rows = form.rows + (5 if form["action"] == "more" else 0)
     return form_page("networks/paths.html", form, rows=min(max(rows, 2), MOST_ROWS))

@@ -49,7 +49,7 @@ def open_file() -> ResponseReturnValue:
         id = (
             chosen.stored
             if isinstance(chosen.stored, int)
-            else networks.add(ws, chosen.network, user_name())[0].id
+            else networks.add(ws, chosen.network, user_name()).id
         )
     except InputError as error:
         form.refuse_all(error, lambda problem: ("text" if form["text"].strip() else "file", str(problem)))

@@ -20,7 +20,7 @@ import time
 from pathlib import Path
 
 
-def misbehave(scenario, monitor):
+def misbehave(scenario, monitor, **options):
     from evacflow.solver.solve import solve
     from service.examples.town import town
 
@@ -32,7 +32,7 @@ def misbehave(scenario, monitor):
         monitor.report("Holding", 0.5)
         time.sleep(0.02)
     while kind == "grind" and not Path(file).exists():
-        solve(evacflow.parse_scenario(town()), monitor)
+        solve(evacflow.parse_scenario(town()), monitor, **options)
     taken = []
     while kind in ("deaf", "hog"):
         if kind == "hog":
@@ -42,7 +42,7 @@ def misbehave(scenario, monitor):
         os.kill(os.getpid(), signal.SIGKILL)
     if kind == "bug":
         raise ZeroDivisionError("something private")
-    result = solve(scenario, monitor)
+    result = solve(scenario, monitor, **options)
     if kind == "wrong":
         return dataclasses.replace(result, to_sinks=result.to_sinks + 1, total=result.total + 1)
     return result

@@ -176,7 +176,8 @@ def distances(arcs: Arcs, nodes: int, sources: Indices) -> Ints:
 def _working_room(nodes: int, steps: int) -> dict[str, Any]:
     return {
         "heap": np.empty(steps + nodes, heap.ENTRY),
-        "level": np.empty(nodes, np.uint32),
+        "level": np.empty(nodes + 1, np.uint32),
+        "aside": np.empty(steps + 1, heap.ENTRY),
         "touched": np.empty(nodes + 1, np.uint32),
     }
 

@@ -57,6 +57,8 @@ class State(NamedTuple):
     level: Records
     """Nodes with the same key as the last one scanned skip the heap. A search serves them in turn: of equally
     fast paths it then takes one with few arcs, which bounds the number of paths (Edmonds and Karp)."""
+    aside: Records
+    """Nodes with a later key wait here until the level is empty. Many have been reached sooner by then."""
     touched: Records
 
 
@@ -105,15 +107,23 @@ def _search(state: State, terminal: np.uint32, latest: int) -> np.uint32:
     This is Dijkstra's algorithm run backwards. A node's key, label + best, is when a path from it would
     arrive. Lifting the scanned labels makes the path tight and keeps the invariant.
     """
-    nodes, steps, heap, level, touched = state.nodes, state.steps, state.heap, state.level, state.touched
+    nodes, steps, heap, level = state.nodes, state.steps, state.heap, state.level
+    aside, touched = state.aside, state.touched
     start, arrival = terminal, nodes[terminal]["label"]
     nodes[terminal]["best"] = 0
     level[0] = touched[0] = terminal
-    served, waiting, heaped, reached, scans = 0, 1, 0, 1, 0
+    served, waiting, set_aside, heaped, reached, scans = 0, 1, 0, 0, 1, 0
     while True:
         if served < waiting:
             here = level[np.uint64(served)]
             served += 1
+        elif set_aside:
+            for entry in range(set_aside):
+                key, other = aside[entry]["key"], nodes[np.uint64(aside[entry]["node"])]
+                if other["label"] + other["best"] == key:
+                    heaped = push(heap, heaped, key, aside[entry]["node"])
+            set_aside = 0
+            continue
         elif heaped:
             arrival, here = heap[0]["key"], np.uint32(heap[0]["node"])
             heaped = drop_least(heap, heaped)
@@ -135,11 +145,11 @@ def _search(state: State, terminal: np.uint32, latest: int) -> np.uint32:
                 touched[np.uint64(reached)] = there
                 reached += other["best"] == FAR
                 other["best"], other["via"] = transit, at
-                if other["label"] + transit == arrival:
-                    level[np.uint64(waiting)] = there
-                    waiting += 1
-                else:
-                    heaped = push(heap, heaped, other["label"] + transit, there)
+                # Writing to both lists and lengthening one is faster than a branch that cannot be predicted.
+                key, later = other["label"] + transit, aside[np.uint64(set_aside)]
+                level[np.uint64(waiting)], later["key"], later["node"] = there, key, there
+                waiting += key == arrival
+                set_aside += key != arrival
     for at in range(reached):
         node = nodes[touched[at]]
         node["label"], node["best"] = max(node["label"], arrival - node["best"]), FAR

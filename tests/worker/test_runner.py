@@ -78,7 +78,7 @@ def test_only_a_single_job_may_take_more_than_one_core(runner, ws, monkeypatch):
 
     monkeypatch.setattr(evacflow, "solve", noting, raising=False)
     run(runner, jobs.submit(ws, case("link-detour"), None).id)
-    batch = batches.submit(ws, {"base": case("link-detour"), "grid": {"horizon": [20]}}, None)
+    batch = batches.submit(ws, {"base": case("link-detour"), "grid": {"capacity_factor": [2]}}, None)
     runner.take(Message("batch", batch.id))
     assert asked == [None, 1]
 

@@ -54,17 +54,23 @@ class Pooling:
                 for span, (level, nodes, total) in zip(spans, pooled, strict=True)
             }
             row = list(mixers.values())
-            # The newest go first. A wrong guess shows early, and may undo its neighbours' work.
-            while not any(mixer.halves for mixer in row):
-                unmixed = [at for at, mixer in enumerate(row) if not mixer.block]
-                if not unmixed:
-                    return {mixer.level: mixer.block for mixer in row if mixer.block}
-                report(len(order) - sum(len(row[at].nodes) for at in unmixed))
-                fewest = min(row[at].steps for at in unmixed)
-                for at in unmixed:
-                    if row[at].steps == fewest:
-                        row[at].step(self._orders.after(self._flow, order[: starts[at]]), self._orders)
+            self._step([(mixer, order[:start]) for mixer, start in zip(row, starts, strict=False)], report)
+            if not any(mixer.halves for mixer in row):
+                return {mixer.level: mixer.block for mixer in row if mixer.block}
             groups = [half for mixer in row for half in mixer.halves or [mixer.nodes]]
+
+    def _step(self, mixers: list[tuple[Mixer, Ints]], report: Callable[[int], None]) -> None:
+        """Try orders until all groups are mixed or some must be split. Each has the terminals before it."""
+        terminals = sum(len(mixer.nodes) for mixer, _ in mixers)
+        while mixers := [pair for pair in mixers if not pair[0].block]:
+            report(terminals - sum(len(mixer.nodes) for mixer, _ in mixers))
+            # The newest go first. A wrong guess shows early, and may undo its neighbours' work.
+            fewest = min(mixer.steps for mixer, _ in mixers)
+            for mixer, before in mixers:
+                if mixer.steps == fewest:
+                    mixer.step(self._orders.after(self._flow, before), self._orders)
+            if any(mixer.halves for mixer, _ in mixers):
+                return
 
     def _pooled(self, groups: list[Ints]) -> list[_Group]:
         """Groups with rising levels, none of which holds a shelter of a later level."""
@@ -85,7 +91,8 @@ class Pooling:
                 return pooled
             levels = np.maximum(levels, self._own[order])
             rank = np.argsort(levels, kind="stable")
-            groups = np.split(order[rank], np.flatnonzero(np.diff(levels[rank])) + 1)
+            order, ends = order[rank], np.flatnonzero(np.diff(levels[rank], prepend=-2, append=-2))
+            groups = [order[start:end] for start, end in pairwise(ends.tolist())]
 
     def _group(self, nodes: Ints, total: float, *, first: bool) -> _Group:
         key = nodes.tobytes(), total, first

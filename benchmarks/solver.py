@@ -46,9 +46,9 @@ class Cost(NamedTuple):
 
 
 def timed(call: Callable[[], Value]) -> tuple[Cost, Value]:
-    """Run `call` five times, or fewer once that has taken ten seconds."""
+    """Run `call` five times and for a second at least, but not again once that has taken ten seconds."""
     times: list[float] = []
-    while len(times) < 5 and sum(times) < 10:
+    while (len(times) < 5 or sum(times) < 1) and sum(times) < 10:
         started = time.perf_counter()
         value = call()
         times.append(time.perf_counter() - started)

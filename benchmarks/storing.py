@@ -16,7 +16,7 @@ from service.usecases.workspace import Workspace
 
 
 def seconds_to_store(scenario: Scenario, result: Result) -> float:
-    """The median of five saves into one new SQLite database, each packed and committed."""
+    """The median of nine saves into one new SQLite database, each packed and committed."""
     logging.getLogger("service.broker").setLevel(logging.ERROR)  # No broker runs here.
     with tempfile.TemporaryDirectory() as folder:
         workspace = Workspace.open(Settings(data_dir=Path(folder)))
@@ -24,7 +24,7 @@ def seconds_to_store(scenario: Scenario, result: Result) -> float:
         network = networks.add(workspace, scenario.network, None)
         job = jobs.submit(workspace, scenario_data(scenario, {"id": network.id}), None)
         times = []
-        for _ in range(5):
+        for _ in range(9):
             started = time.perf_counter()
             packed = results.pack(scenario, result)
             with workspace.database.write() as session:

@@ -36,12 +36,13 @@ def bottlenecks(
 
     links, elements = len(network.links), len(network.elements)
     ranked = np.flatnonzero(terms)
-    for at in ranked[np.argsort(-terms[ranked], kind="stable")].tolist():
+    ranked = ranked[np.argsort(-terms[ranked], kind="stable")]
+    for at, term in zip(ranked.tolist(), terms[ranked].tolist(), strict=True):
         if at < links:
-            yield Bottleneck("link", network.links.id[at], bound, float(terms[at]))
+            yield Bottleneck("link", network.links.id[at], bound, term)
         else:
             id = network.elements.id[(at - links) % elements]
-            yield Bottleneck("element" if at < links + elements else "shelter", id, bound, float(terms[at]))
+            yield Bottleneck("element" if at < links + elements else "shelter", id, bound, term)
 
 
 def _link_terms(planner: Planner, cut: Cut) -> Floats:

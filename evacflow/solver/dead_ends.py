@@ -17,19 +17,21 @@ def anchors(graph: Graph, terminals: Indices | Ints) -> Ints:
     arcs, anchor = graph.arcs, np.arange(graph.nodes)
     plain = np.ones(graph.nodes, np.bool_)
     plain[terminals] = False
-    used = (arcs.capacity > 0) & (plain[arcs.tail] | plain[arcs.head])
-    ends = np.array([arcs.tail[used], arcs.head[used]], np.int64)
+    used = arcs.capacity > 0
+    here, there = (
+        np.concatenate([first[used], second[used]], dtype=np.int64)
+        for first, second in ((arcs.tail, arcs.head), (arcs.head, arcs.tail))
+    )
+    left = plain[here]
     for _ in range(_DEEPEST):
-        here, there = ends.ravel(), ends[::-1].ravel()
-        neighbour = np.arange(graph.nodes)
+        here, there, neighbour = here[left], there[left], np.arange(graph.nodes)
         neighbour[here] = there
-        last = plain.copy()
-        last[here[neighbour[here] != there]] = False
+        last = plain & (np.bincount(here, neighbour[here] != there, graph.nodes) == 0)
         last &= ~last[neighbour]
         if not last.any():
             break
         anchor = np.where(last, neighbour, np.arange(graph.nodes))[anchor]
-        ends = ends[:, ~last[ends].any(axis=0)]
+        left = ~(last[here] | last[there])
     return anchor
 
 

@@ -1,6 +1,7 @@
 """The full QR factorisation of a matrix whose columns come and go."""
 
-from typing import Any
+from inspect import unwrap
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -17,11 +18,16 @@ class Factors:
         self.q: Floats = np.eye(rows, order="F")
         self.r: Floats = np.empty((rows, 0), order="F")
         self._columns: list[Floats] = []
-        self._scipy: Any = None
+        self._scipy: SimpleNamespace | None = None
         if rows > FEW_ROWS:
             import scipy.linalg
 
-            self._scipy = scipy.linalg
+            # Their wrappers, which look for batches of matrices, take longer than the updates themselves.
+            self._scipy = SimpleNamespace(
+                qr_insert=unwrap(scipy.linalg.qr_insert),
+                qr_delete=unwrap(scipy.linalg.qr_delete),
+                dtrtrs=scipy.linalg.lapack.dtrtrs,
+            )
 
     def append(self, column: Floats) -> None:
         """Add a last column."""
@@ -47,9 +53,7 @@ class Factors:
     def solve(self, right: Floats) -> Floats:
         """The x for which the square top of `r`, times x, is `right`."""
         top = self.r[: len(right)]
-        return np.asarray(
-            self._scipy.lapack.dtrtrs(top, right)[0] if self._scipy else np.linalg.solve(top, right)
-        )
+        return np.asarray(self._scipy.dtrtrs(top, right)[0] if self._scipy else np.linalg.solve(top, right))
 
     def _afresh(self) -> None:
         self.q, self.r = np.linalg.qr(np.column_stack(self._columns), "complete")

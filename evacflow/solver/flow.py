@@ -1,6 +1,5 @@
 """The kernel's state as an object: built from a graph, copied, raised and read."""
 
-import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -46,11 +45,11 @@ class Flow:
         residuals = np.empty(2 * count, kernel.RESIDUAL)
         residuals["room"] = np.concatenate([arcs.capacity[used], np.zeros(count, np.int64)])[order]
         residuals["transit"] = np.concatenate([transit, -transit])[order]
-        residuals["arc"] = np.tile(used, 2)[order]
+        residuals["arc"] = np.concatenate([used, used])[order]
         residuals["forward"] = order < count
         steps = np.empty(2 * count, kernel.STEP)
         steps["tail"] = np.concatenate([tail, head])[order]
-        steps["opposite"] = np.roll(place, count)[order]
+        steps["opposite"] = np.concatenate([place[count:], place[:count]])[order]
         steps["transit"] = np.where(order < count, residuals["transit"], kernel.BLOCKED)
         records = np.zeros(nodes, kernel.NODE)
         degree = np.bincount(heads, minlength=nodes)
@@ -72,16 +71,15 @@ class Flow:
 
     def copy(self) -> "Flow":
         """An equal flow that can be raised apart from this one."""
-        twin, state = copy.copy(self), self.state
-        twin.raised = self.raised.copy()
-        twin.state = state._replace(
+        state = self.state
+        state = state._replace(
             nodes=_clone(state.nodes),
             steps=_clone(state.steps),
             residuals=_clone(state.residuals),
             counts=_clone(state.counts),
             **_working_room(len(state.nodes), len(state.steps)),
         )
-        return twin
+        return Flow(state, self.monitor, self.is_source, self.backward, self.raised.copy(), self.gained)
 
     def lift(
         self,
@@ -150,8 +148,8 @@ class Flow:
 
     def rates(self, arcs: int) -> Ints:
         """The static flow on each of the graph's `arcs` arcs."""
-        rates, backward = np.zeros(arcs, np.int64), self.state.residuals[self.backward]
-        rates[backward["arc"]] = backward["room"]
+        rates, residuals = np.zeros(arcs, np.int64), self.state.residuals
+        rates[residuals["arc"][self.backward]] = residuals["room"][self.backward]
         return rates
 
     def scans(self) -> int:

@@ -53,7 +53,7 @@ class Orders:
     """Serves the flows that descend from `start`, which is on `arcs`."""
 
     def __init__(self, start: Flow, arcs: Arcs, terminals: Terminals, crew: Crew) -> None:
-        self._numbers = np.random.default_rng(0).integers(2**64, size=len(start.is_source), dtype=np.uint64)
+        self._numbers = np.random.PCG64(0).random_raw(len(start.is_source))
         self._gained: dict[int, float] = {}
         most = _MOST_BYTES // start.size() // min(crew.size, 2)
         self._flows, self._mirrored = _Kept(most), _Kept(most)
@@ -62,10 +62,8 @@ class Orders:
 
     def keys(self, flow: Flow, order: Ints) -> list[int]:
         """A key for the set that is raised in `flow`, and after each of `order`: a sum of random numbers."""
-        keys: list[int] = np.cumsum(
-            np.append(self._numbers[flow.raised].sum(), self._numbers[order])
-        ).tolist()
-        return keys
+        first = self._numbers[flow.raised].sum()
+        return [int(first), *(first + self._numbers[order].cumsum()).tolist()]
 
     def after(self, flow: Flow, order: Ints) -> Flow:
         """`flow` with `order` raised too, for the many orders that will start there. It must not change."""

@@ -51,8 +51,8 @@ def limits(instance: Instance) -> Floats:
     amounts = instance.amounts(instance.limit)
     finite = np.flatnonzero(np.isfinite(amounts))
     # Dividing by the occupancy must not make a whole amount look fractional.
-    whole = finite[np.isclose(amounts[finite], np.rint(amounts[finite]), rtol=1e-15, atol=0)]
-    amounts[whole] = np.rint(amounts[whole])
+    given, whole = amounts[finite], np.rint(amounts[finite])
+    amounts[finite] = np.where(np.abs(given - whole) <= 1e-15 * whole, whole, given)
     return amounts
 
 

@@ -133,7 +133,7 @@ def _settle(
 def _fit(planner: Planner, lanes: Lanes, allowed: Split, optimum: Optimum) -> tuple[Split, Flags]:
     """The lanes that `optimum` uses, and the ways of the roads that have too few for it."""
     peaks, road = _peaks(planner, optimum), planner.ways.road
-    used, held = lanes.grant(allowed, *lanes.own_first(allowed, peaks))
+    used, held = lanes.needed(allowed, peaks)
     return used, np.isin(road, road[held < peaks])
 
 
@@ -177,4 +177,4 @@ def _peaks(planner: Planner, optimum: Optimum) -> Ints:
 
 
 def _noise(planner: Planner, amount: float) -> float:
-    return min(0.25, float(1e-8 * planner.instance.amounts(np.ones(1))[0] + 1e-12 * amount))
+    return min(0.25, float(1e-8 * planner.instance.person + 1e-12 * amount))

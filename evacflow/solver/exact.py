@@ -68,7 +68,8 @@ def _amounts(planner: Planner, optimum: Optimum) -> Floats:
     if len(sinks):
         rows = optimum.rows.where(slice(np.searchsorted(optimum.rows.arc, arcs - len(sinks)), None))
         # Rounded to a binary fraction, the shares add up to the exact total and not to its neighbour.
-        shares = np.rint(rows.volumes(arcs)[-len(sinks) :] * 2**24) / 2**24
+        grain = 2.0 ** np.floor(np.log2(min(planner.instance.person, 1)) - 24)
+        shares = np.rint(rows.volumes(arcs)[-len(sinks) :] / grain) * grain
         shares[shares.argmax()] += optimum.gains[planner.graph.safety] - shares.sum()
         amounts[sinks] = shares
     return amounts

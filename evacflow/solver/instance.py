@@ -77,6 +77,11 @@ class Instance:
         """Amounts as people."""
         return amounts * self.scenario.occupancy / self.per_vehicle
 
+    @property
+    def person(self) -> float:
+        """One person, as an amount."""
+        return float(self.amounts(np.ones(1))[0])
+
     def amounts(self, people: Floats) -> Floats:
         """People as amounts. They are whole unless occupancy or a fractional population prevents it."""
         return people * self.per_vehicle / self.scenario.occupancy

@@ -50,6 +50,18 @@ class Lanes:
         way = np.flatnonzero(wanted)
         return (way, np.minimum(wanted, own)[way]), (way, wanted[way])
 
+    def needed(self, allowed: Split, wanted: Ints) -> tuple[Split, Ints]:
+        """The lanes that give each way what is `wanted`, and what each then has, which may be less.
+
+        A lane that was allowed to turn and need not stays with its own way, which may then turn less too.
+        """
+        used, held = self.grant(allowed, *self.own_first(allowed, wanted))
+        capacity = self._instance.link_capacity
+        while np.all(held >= wanted) and np.any(allowed.kept < capacity - used.turned):
+            allowed = Split(capacity - used.turned, used.turned)
+            used, held = self.grant(allowed, *self.own_first(allowed, wanted))
+        return used, held
+
     def timetable(self, rows: Rows, used: Split) -> Timetable:
         """The ways' `rows` as rows of the links, each slot being filled before the next is begun."""
         share = np.column_stack(used).ravel()

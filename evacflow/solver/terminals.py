@@ -28,7 +28,7 @@ class Terminals:
             sources=instance.sources[limit[instance.sources] > 0].astype(np.int64),
             destinations=np.append(graph.safety, ranked).astype(np.int64),
             limit=np.append(limit, np.full(graph.nodes - len(limit), np.inf)),
-            person=float(instance.amounts(np.ones(1))[0]),
+            person=instance.person,
         )
 
     def levels(self) -> Ints:

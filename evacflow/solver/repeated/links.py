@@ -40,7 +40,7 @@ def solve_repeated(planner: Planner) -> Result:
     # Routes that share a way need not be on it at the same time, so fewer lanes may do than were set aside.
     rows = _rows(planner, found)
     allowed = Split(instance.link_capacity - found.turned, found.turned)
-    used = lanes.grant(allowed, *lanes.own_first(allowed, whole(rows.peaks(len(planner.ways)))))[0]
+    used = lanes.needed(allowed, whole(rows.peaks(len(planner.ways))))[0]
 
     bound = planner.maximise(planner.ways.arcs, ticks)
     most = bound.gains[np.append(planner.graph.safety, ranked)]

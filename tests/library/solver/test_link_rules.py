@@ -2,11 +2,15 @@
 
 import random
 
+import numpy as np
 import pytest
 
 import evacflow
 from evacflow.result import Bottleneck
 from evacflow.solver.check import MOST_BOUNDS
+from evacflow.solver.instance import Instance
+from evacflow.solver.lanes import Lanes, Split
+from evacflow.solver.ways import Ways
 from service.examples.town import town
 from tests.data import case
 from tests.library.solver.random_links import random_scenario
@@ -127,6 +131,24 @@ def test_no_lane_is_shared_where_whole_lanes_do_as_well():
     assert result.reversals
     assert result.optimal
     assert not result.warnings
+
+
+def test_lanes_that_need_not_turn_serve_their_own_direction():
+    """Both links of a road were allowed to turn, though only one direction is driven."""
+    scenario = scenario_of({"s-t": (6, 1), "t-s": (6, 1)}, horizon=5, contraflow=True)
+    instance = Instance.of(scenario)
+    ways = Ways.of(instance)
+    allowed = Split(kept=np.array([2, 0]), turned=np.array([4, 6]))
+    used, held = Lanes(instance, ways).needed(allowed, np.where(np.arange(2) == ways.own[0], 7, 0))
+    assert (used.kept.tolist(), used.turned.tolist(), held[ways.own[0]]) == ([6, 0], [0, 1], 7)
+
+
+@pytest.mark.parametrize("occupancy", [55, 300, 1000])
+def test_each_sink_s_share_is_exact_in_large_vehicles(occupancy):
+    sources = [{"id": "s", "population": 5}, {"id": "r"}]
+    links = {"s-t": (9, 1), "r-u": (9, 1)}
+    result = solved(scenario_of(links, sources=sources, sinks=["t", "u"], horizon=1, occupancy=occupancy))
+    assert [row.amount for row in result.sinks] == pytest.approx([5, 9 * occupancy], abs=1e-7)
 
 
 def test_a_static_plan_takes_the_short_route_and_turns_only_what_it_must():

@@ -146,7 +146,7 @@ def main() -> None:
     parser.add_argument("--broker-url", default="", help="a Redis server")
     parser.add_argument("--cases", type=Path, default=CASES, help="the folder of the city-* cases")
     parser.add_argument("--small", type=int, default=1000, help="how many quick jobs")
-    parser.add_argument("--large", type=int, default=60, help="how many heavier jobs")
+    parser.add_argument("--large", type=int, default=150, help="how many heavier jobs")
     parser.add_argument("--pause", type=float, default=0.1, help="seconds between status polls")
     options = parser.parse_args()
     for scenario, result in warm_up():

@@ -33,6 +33,9 @@ from evacflow.solver.crew import default_threads
 Value = TypeVar("Value")
 Row = tuple[object, ...]
 
+ROUNDS = 5
+"""A machine's speed drifts, so we and the peer take turns. The round with the median ratio is shown."""
+
 
 class Cost(NamedTuple):
     """The median wall time of a call, and the peak memory of its whole process."""
@@ -46,9 +49,9 @@ class Cost(NamedTuple):
 
 
 def timed(call: Callable[[], Value]) -> tuple[Cost, Value]:
-    """Run `call` five times and for a second at least, but not again once that has taken ten seconds."""
+    """Run `call` again and again for two seconds."""
     times: list[float] = []
-    while (len(times) < 5 or sum(times) < 1) and sum(times) < 10:
+    while sum(times) < 2:
         started = time.perf_counter()
         value = call()
         times.append(time.perf_counter() - started)
@@ -111,12 +114,18 @@ def against_peers(folder: Path) -> Iterator[Row]:
     ]
     for name, make, expanded in cases:
         if make:
-            ours, amounts, ranked = apart(_ours, make, 1)
-            theirs, their_amounts, at_steps = apart(_theirs, make, ranked if expanded else None)
-            if not np.allclose(their_amounts, amounts[:1] if at_steps is None else at_steps, 0, 1e-5):
-                sys.exit(f"{name}: OR-Tools finds other amounts")
+            rounds = [_side_by_side(name, make, expanded=expanded) for _ in range(ROUNDS)]
+            ours, theirs = sorted(rounds, key=lambda pair: pair[1].seconds / pair[0].seconds)[ROUNDS // 2]
             peer = "time-expanded" if expanded else "static"
             yield name, peer, *ours.cells(), *theirs.cells(), f"{theirs.seconds / ours.seconds:.3g}"
+
+
+def _side_by_side(name: str, make: Maker, *, expanded: bool) -> tuple[Cost, Cost]:
+    ours, amounts, ranked = apart(_ours, make, 1)
+    theirs, their_amounts, at_steps = apart(_theirs, make, ranked if expanded else None)
+    if not np.allclose(their_amounts, amounts[:1] if at_steps is None else at_steps, 0, 1e-5):
+        sys.exit(f"{name}: OR-Tools finds other amounts")
+    return ours, theirs
 
 
 def _whole_job(make: Maker) -> tuple[Cost, float, float]:

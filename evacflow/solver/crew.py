@@ -1,5 +1,6 @@
 """The threads of one solve. Kernels release the GIL, and nothing that is computed depends on their timing."""
 
+import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -9,6 +10,9 @@ from evacflow.monitor import Monitor
 
 MOST_BY_DEFAULT = 4
 """Each thread holds a flow and a plan of its own, and only two can work on one order."""
+
+SCANS_FOR_A_THREAD = 25_000
+"""Handing over less work than this many scanned nodes costs more than it saves."""
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -25,6 +29,8 @@ class Crew:
 
     def __init__(self, size: int) -> None:
         self.size = size
+        self.worthwhile = SCANS_FOR_A_THREAD if size > 1 else math.inf
+        """How many scanned nodes a piece of work must pass to be handed over."""
         self.monitor = Monitor()
         """For work in the background. It stops when the context ends."""
         self._pool = ThreadPoolExecutor(size, "evacflow")
@@ -41,9 +47,6 @@ class Crew:
 
     def map(self, function: Callable[[Item], Value], items: Sequence[Item]) -> Iterator[Value]:
         """The values in order. Only a few are worked out ahead, since they may be large."""
-        if self.size == 1 or len(items) == 1:
-            yield from map(function, items)
-            return
         ahead: list[Future[Value]] = []
         for item in items:
             ahead.append(self._pool.submit(function, item))

@@ -20,29 +20,37 @@ _MOST_UNMERGED = 4_000_000
 def lift_mixture(flow: Flow, arcs: Arcs, mixture: Mixture, changes: list[Records], crew: Crew) -> Floats:
     """Raise a block in `flow`, append the mixed plan to `changes`, and return each node's gain."""
     count, gains = len(arcs.tail), np.zeros(len(flow.is_source))
-    if len(mixture) == 1:
-        gains[mixture[0][0]] = flow.lift(mixture[0][0], changes)
+    (order, weight), *others = mixture
+    if not others:
+        gains[order] = flow.lift(order, changes)
         return gains
     before, first, room = flow.copy(), len(changes), _MOST_UNMERGED
+    gains[order], plan = _weighted(flow, order, weight)
+    changes.extend(plan)
+    heavy = flow.scans() - before.scans() > crew.worthwhile
+    labels, rates = flow.highest_labels(), flow.rates(count)
 
-    def lift(at: int) -> tuple[Floats, list[Records], Ints]:
-        (order, weight), raised = mixture[at], before.copy() if at else flow
-        plan: list[Records] = []
-        gained = weight * raised.lift(order, plan)
-        for part in plan:
-            part["rate"] *= weight
-        return gained, plan, raised.rates(count)
-
-    for at, (gained, plan, ending) in enumerate(crew.map(lift, range(len(mixture)))):
-        if not at:
-            labels, rates = flow.highest_labels(), ending
-        order, weight = mixture[at]
-        gains[order] += gained
+    def lift(other: tuple[Ints, float]) -> tuple[Floats, list[Records]]:
+        (order, weight), raised = other, before.copy()
+        gained, plan = _weighted(raised, order, weight)
         # Orders may end in different static flows of equal cost. The next block starts from the first's.
-        moved = np.flatnonzero(rates != ending)
-        plan.append(changes_of(moved, labels[arcs.tail[moved]], weight * (rates - ending)[moved]))
+        shift = rates - raised.rates(count)
+        moved = np.flatnonzero(shift)
+        return gained, [*plan, changes_of(moved, labels[arcs.tail[moved]], weight * shift[moved])]
+
+    lifted = crew.map(lift, others) if heavy else map(lift, others)
+    for (order, _), (gained, plan) in zip(others, lifted, strict=True):
+        gains[order] += gained
         changes.extend(plan)
         room -= sum(map(len, plan))
         if room < 0:
             changes[first:], room = [merged(changes[first:], count)], _MOST_UNMERGED
     return gains
+
+
+def _weighted(flow: Flow, order: Ints, weight: float) -> tuple[Floats, list[Records]]:
+    plan: list[Records] = []
+    gained = weight * flow.lift(order, plan)
+    for part in plan:
+        part["rate"] *= weight
+    return gained, plan

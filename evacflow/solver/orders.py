@@ -22,8 +22,6 @@ _MOST_SETS = 500_000
 _MOST_BYTES = 150_000_000
 _SCANS_PER_KEPT_FLOW = 100_000
 """Keeping a flow pays only after about this much work."""
-_SCANS_FOR_TWO = 25_000
-"""An order that takes less work than this is not worth a second thread."""
 _SCANS_PER_LOOK = 5_000
 """How often each of two threads looks whether they have met."""
 
@@ -83,7 +81,7 @@ class Orders:
         keys, stride = self.keys(flow, order), _SCANS_PER_KEPT_FLOW
         self._gained[keys[0]] = flow.gained
         unknown = sum(key not in self._gained for key in keys)
-        if self._crew.size > 1 and unknown > 1 and unknown * self._scans > _SCANS_FOR_TWO * self._raised:
+        if unknown > 1 and unknown * self._scans / self._raised > self._crew.worthwhile:
             stride, raised, backwards = _SCANS_PER_LOOK, flow.raised.copy(), order[::-1].copy()
             raised[order] = True
             self._crew.begin(lambda: self._from_the_end(raised, backwards, keys[::-1]))

@@ -15,9 +15,6 @@ from evacflow.solver.exact import solve_exact
 from evacflow.solver.instance import Instance
 from evacflow.solver.planner import Planner
 
-FEW_LINKS = 500
-"""With fewer links than this, handing work to a thread costs more than it saves."""
-
 
 def solve(scenario: Scenario, monitor: Monitor | None = None, *, threads: int | None = None) -> Result:
     """The plan for `scenario`. A `monitor` is told the progress, and can stop the work from any thread.
@@ -34,7 +31,7 @@ def solve(scenario: Scenario, monitor: Monitor | None = None, *, threads: int | 
         from evacflow.solver.paths.solve import solve_paths
 
         return solve_paths(instance, monitor)
-    with Crew(1 if len(scenario.network.links) < FEW_LINKS else threads or default_threads()) as crew:
+    with Crew(threads or default_threads()) as crew:
         planner = Planner.of(instance, monitor, crew)
         if scenario.method == "repeated":
             from evacflow.solver.repeated.links import solve_repeated

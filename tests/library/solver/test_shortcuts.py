@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import evacflow
-from evacflow.solver import dead_ends, flow, mixed_plan, orders, solve
+from evacflow.solver import dead_ends, flow, mixed_plan, orders
 from evacflow.solver.crew import Crew
 from evacflow.solver.graph import Graph
 from evacflow.solver.instance import Instance
@@ -29,8 +29,7 @@ def planner_of(scenario, crew):
 
 @pytest.fixture
 def always_threads(monkeypatch):
-    monkeypatch.setattr(solve, "FEW_LINKS", 0)
-    monkeypatch.setattr(orders, "_SCANS_FOR_TWO", 0)
+    monkeypatch.setattr("evacflow.solver.crew.SCANS_FOR_A_THREAD", 0)
     monkeypatch.setattr(orders, "_SCANS_PER_LOOK", 1)
 
 

@@ -18,8 +18,8 @@ from evacflow.solver.planner import Planner
 from evacflow.solver.repeated.link_routes import better_split
 
 FEW_WAYS = 500
-"""Up to this many ways, a round fixes only the contested roads. Beyond, it fixes every road in use, which
-makes one round enough as a rule, where ten would gain about a thousandth more."""
+"""Up to this many ways, a round fixes only the contested roads. Beyond, it fixes every road, which makes
+one round enough, where ten would gain about a thousandth more."""
 
 
 class Plan(NamedTuple):
@@ -91,7 +91,10 @@ def _in_whole_lanes(planner: Planner, lanes: Lanes, plan: Plan) -> Plan:
         return plan
     volumes = plan.optimum.rows.volumes(len(planner.graph.arcs.tail))
     turned = np.where(shared & (volumes[ways.own] > volumes[ways.twin]), fewer, more)
-    rounded = _with_split(planner, lanes, Split(instance.link_capacity - turned, turned), plan)
+    split, to_sinks = Split(instance.link_capacity - turned, turned), plan.optimum.gains[planner.graph.safety]
+    if planner.to_sinks(ways.split(*split), plan.ticks)[0] < to_sinks - _noise(planner, to_sinks):
+        return plan
+    rounded = _with_split(planner, lanes, split, plan)
     return rounded if compare(planner, rounded.optimum, plan.optimum) == 0 else plan
 
 
@@ -122,7 +125,7 @@ def _settle(
             (busiest, peaks[busiest]),
             (busiest, ways.arcs.capacity[busiest]),
         )[0].turned
-        fixed = (contested if len(ways) <= FEW_WAYS else np.isin(ways.road, ways.road[busiest]))[ways.own]
+        fixed = contested[ways.own] | (len(ways) > FEW_WAYS)
         fixed &= allowed.kept + allowed.turned > capacity
         allowed = Split(
             np.where(fixed, capacity - turned, allowed.kept), np.where(fixed, turned, allowed.turned)

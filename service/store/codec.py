@@ -10,6 +10,7 @@ import hashlib
 import json
 import struct
 from collections.abc import Iterable, Sequence
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -100,7 +101,8 @@ def _describe_many(values: Sequence[Any], arrays: list[bytes]) -> object:
     kind = kinds.pop()
     if kinds or not hasattr(kind, "_fields"):
         return {"items": [_describe(value, arrays) for value in values]}
-    columns = [_describe_many(column, arrays) for column in zip(*values, strict=True)]
+    # Not `zip(*values)`, whose iterator for each row keeps the garbage collector busy.
+    columns = [_describe_many(tuple(map(itemgetter(at), values)), arrays) for at in range(len(kind._fields))]
     return {"rows": kind.__name__, "columns": dict(zip(kind._fields, columns, strict=True))}
 
 

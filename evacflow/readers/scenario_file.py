@@ -10,7 +10,7 @@ from evacflow.monitor import Monitor
 from evacflow.network import Network
 from evacflow.readers.files import Gatherer
 from evacflow.readers.options import ImportOptions, PlaceOptions
-from evacflow.readers.scenario_json import parse_scenario, written_network
+from evacflow.readers.scenario_json import Resolver, parse_scenario, written_network
 from evacflow.readers.text import json_of
 from evacflow.report import ImportReport
 from evacflow.scenario import ROLES, Scenario
@@ -34,9 +34,12 @@ def read_json(path: str | os.PathLike[str]) -> object:
 
 
 def follow_files(
-    data: dict[str, Any], folder: Path, monitor: Monitor | None = None
+    data: dict[str, Any], folder: Path, monitor: Monitor | None = None, resolve: Resolver = written_network
 ) -> tuple[dict[str, Any], Network | None]:
-    """A scenario's keys with lists in place of files of places, and its network if a file was read."""
+    """A scenario's keys with lists in place of files of places, and its network if a file was read.
+
+    `resolve` supplies a network that is not in a file, where a file of places needs it.
+    """
     spec, network = data.get("network"), None
     if isinstance(spec, dict) and "file" in spec:
         # The file readers load only when needed, which keeps a small solve quick to start.
@@ -45,7 +48,7 @@ def follow_files(
         paths, options = _paths_and_options(spec, folder, "network")
         network = read_network(*paths, options=validated(ImportOptions, options, "network"), monitor=monitor)
     if isinstance(spec, dict) and any(_names_file(data.get(role)) for role in ROLES):
-        return _with_places(data, network or written_network(spec), folder)
+        return _with_places(data, network or resolve(spec), folder)
     return data, network
 
 

@@ -4,6 +4,7 @@ import json
 import os
 import sys
 import uuid
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from service.cli import terminal
 from service.cli.options import export_option
 
 if TYPE_CHECKING:
+    from evacflow.network import Network
     from service.cli.client import Client
 
 TIMED_OUT = 3
@@ -60,10 +62,11 @@ def submit(file: Path, wait: bool, key: str | None, url: str) -> None:
         raise InputError(str(file), 'must hold a scenario, or a batch with a scenario as its "base"')
     client = _connect(url)
     # The service never opens a file that a request names, so they are read here.
-    scenario, network = follow_files(scenario, file.parent)
+    scenario, network = follow_files(scenario, file.parent, resolve=partial(_network, client))
     if network is not None:
         terminal.warn_of(network.report)
-        scenario["network"] = {"id": client.call("POST", "networks", json=network_data(network))["id"]}
+        if "id" not in scenario["network"]:
+            scenario["network"] = {"id": client.call("POST", "networks", json=network_data(network))["id"]}
     work = client.call(
         "POST",
         "batches" if batch else "jobs",
@@ -74,6 +77,15 @@ def submit(file: Path, wait: bool, key: str | None, url: str) -> None:
     terminal.say(f"Follow it at {client.url}/{_path(work['id'], batch)}")
     if wait:
         _wait(client, work["id"], batch, None)
+
+
+def _network(client: "Client", spec: dict[str, Any]) -> "Network":
+    """The network that a scenario writes out, or names by its id on the service."""
+    from evacflow.readers.scenario_json import written_network
+
+    if "id" in spec and (type(spec["id"]) is not int or spec["id"] < 1):
+        raise InputError("network.id", "must be a stored network's number")
+    return written_network(client.call("GET", f"networks/{spec['id']}/data") if "id" in spec else spec)
 
 
 @click.command()

@@ -57,6 +57,28 @@ def test_a_job_from_a_file_gives_what_solve_gives(evacflow, tmp_path):
     assert [file.name for file in (tmp_path / "out").iterdir()] == ["my-sinks.csv"]
 
 
+def test_a_file_of_places_goes_with_a_stored_network(evacflow, service, tmp_path):
+    links = [{"from": "a", "to": "b", "capacity": 2, "transit": 1}]
+    stored = service.post("networks", {"units": "steps", "links": links})["id"]
+    (tmp_path / "homes.csv").write_text("id,population\na,7\n")
+
+    def submit(network):
+        scenario = {
+            "network": {"id": network},
+            "sources": {"file": "homes.csv"},
+            "sinks": ["b"],
+            "horizon": 9,
+        }
+        (tmp_path / "plan.json").write_text(json.dumps(scenario))
+        return evacflow("submit", "plan.json", "--wait")
+
+    job = service.get(f"jobs/{int(submit(stored)[1])}")
+    assert (job["to_sinks"], service.get(f"jobs/{job['id']}/scenario")["network"]) == (7, {"id": stored})
+    for wrong, cause in ((9999, "There is no network 9999"), ("../jobs", "network.id: must be")):
+        code, _, said = submit(wrong)
+        assert (code, cause in said) == (2, True), said
+
+
 def test_a_batch_gives_its_comparison(evacflow, tmp_path):
     (tmp_path / "sweep.json").write_text(
         json.dumps({"base": case("link-detour"), "grid": {"horizon": [5, 9]}})

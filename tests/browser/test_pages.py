@@ -106,6 +106,30 @@ def test_from_the_example_to_its_result(page):
     expect(page.locator(".topbar")).to_be_hidden()
 
 
+def label_pixels(page, selector):
+    """How many pixels of the top sheet, within an element's box, have the backing of a label."""
+    return page.locator("#map canvas").last.evaluate(
+        """(canvas, { x, y, width, height }) => {
+          const sheet = canvas.getBoundingClientRect();
+          const { data } = canvas.getContext("2d").getImageData(x - sheet.x, y - sheet.y, width, height);
+          return data.filter((value, at) => at % 4 === 3 && value === 0xdb && data[at - 1] === 255).length;
+        }""",
+        page.locator(selector).bounding_box(),
+    )
+
+
+def test_no_label_hides_under_the_map_s_buttons(page):
+    page.goto("/")
+    button(page, "Solve the coastal town").click()
+    wait_for_map(page)
+    page.locator("#map").focus()
+    for key in ["ArrowRight", "ArrowDown"] * 3:
+        assert label_pixels(page, "#map") > 1000
+        assert label_pixels(page, ".leaflet-control-zoom") < 20
+        page.keyboard.press(key)
+        page.wait_for_timeout(500)
+
+
 def test_upload_pick_on_the_map_solve_and_compare(page):
     page.goto("/networks")
     dropped = page.evaluate_handle(

@@ -9,10 +9,12 @@ const CELL = 5; // Pixels on a side of the squares in which ink is counted.
 const LINKS_PER_STROKE = 48; // Browsers stroke many short paths far faster than one long one.
 
 export class Pen {
-  #taken = [];
+  #taken;
   #inked = new Map();
 
-  constructor(context, network, view) {
+  // No label is written in the `covered` boxes.
+  constructor(context, network, view, covered) {
+    this.#taken = covered;
     Object.assign(this, { context, network }, view);
     context.lineCap = context.lineJoin = "round";
   }

@@ -62,6 +62,16 @@ export const Sheet = L.Layer.extend({
     context.scale(density, density);
     const world = 2 ** this.zoom;
     const shift = L.point(network.origin).multiplyBy(world).subtract(corner.add(map.getPixelOrigin()));
-    this.paint(new Pen(context, network, { scale: network.step * world, shift, size, margin }));
+    this.paint(new Pen(context, network, { scale: network.step * world, shift, size, margin }, this.covered(margin)));
+  },
+
+  // The boxes of the canvas that lie under the map's buttons, scale and credit.
+  covered(margin) {
+    const container = this.map.getContainer();
+    const frame = container.getBoundingClientRect();
+    const [x, y] = [margin.x - frame.left, margin.y - frame.top];
+    return [...container.querySelectorAll(".leaflet-control")]
+      .map((control) => control.getBoundingClientRect())
+      .map(({ left, top, right, bottom }) => [left + x, top + y, right + x, bottom + y]);
   },
 });

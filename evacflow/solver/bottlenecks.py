@@ -9,6 +9,7 @@ from evacflow.arrays import Floats, Ints
 from evacflow.certificate import Cut
 from evacflow.result import Bottleneck
 from evacflow.solver.graph import NO_NODE
+from evacflow.solver.lexicographic import Optimum
 from evacflow.solver.planner import Planner
 from evacflow.solver.terminals import limits
 
@@ -21,7 +22,17 @@ def cut_of(planner: Planner, shelters: int, labels: Ints, ticks: int) -> Cut:
     return Cut(shelters, arrive, np.where(node == NO_NODE, ticks, np.maximum(labels[node], arrive)))
 
 
-def bottlenecks(
+def cuts_of(planner: Planner, optimum: Optimum, ticks: int) -> tuple[Cut, ...]:
+    """The cuts that prove `optimum`: the sinks' first, and the grand total's last."""
+    return tuple(cut_of(planner, level, labels, ticks) for level, labels in optimum.cuts.items())
+
+
+def bottlenecks(planner: Planner, cuts: tuple[Cut, ...], ticks: int) -> tuple[Bottleneck, ...]:
+    """What limits the sinks, and then what limits the grand total."""
+    return (*_shares(planner, cuts[0], ticks, "to_sinks"), *_shares(planner, cuts[-1], ticks, "total"))
+
+
+def _shares(
     planner: Planner, cut: Cut, ticks: int, bound: Literal["to_sinks", "total"]
 ) -> Iterator[Bottleneck]:
     """The links, elements and shelters that have a share in the cut, the largest first."""

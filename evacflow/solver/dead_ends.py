@@ -1,5 +1,7 @@
 """Cul-de-sacs with no terminal in them. No plan needs one, but a search would go into each."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from evacflow.arrays import Indices, Ints
@@ -39,4 +41,4 @@ def without(graph: Graph, anchor: Ints) -> Graph:
     """`graph` with no capacity in its dead ends."""
     arcs, live = graph.arcs, anchor == np.arange(graph.nodes)
     capacity = arcs.capacity * (live[arcs.tail] & live[arcs.head])
-    return Graph(arcs._replace(capacity=capacity), graph.leave, graph.safety)
+    return replace(graph, arcs=arcs._replace(capacity=capacity))

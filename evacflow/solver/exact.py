@@ -7,7 +7,7 @@ import numpy as np
 from evacflow.arrays import Floats
 from evacflow.certificate import Certificate
 from evacflow.solver.assemble import Solution
-from evacflow.solver.bottlenecks import bottlenecks, cut_of
+from evacflow.solver.bottlenecks import bottlenecks, cut_of, cuts_of
 from evacflow.solver.contraflow import best_reversal, compare
 from evacflow.solver.instance import Instance
 from evacflow.solver.lanes import Lanes, reversals
@@ -42,20 +42,17 @@ def solve_exact(planner: Planner) -> tuple[Instance, Solution]:
             scenario.network.links.id, rows.arc, np.zeros(len(rows.arc), np.bool_), *rows[1:]
         )
 
-    cuts = [cut_of(planner, level, labels, ticks) for level, labels in bound.cuts.items()]
+    cuts = cuts_of(planner, bound, ticks)
     to_sinks = float(bound.gains[planner.graph.safety])
     return replace(instance, ticks=ticks), Solution(
         amount=_amounts(planner, optimum),
         distance=planner.distance,
         timetable=timetable,
-        certificate=Certificate(tuple(cuts), too_soon),
+        certificate=Certificate(cuts, too_soon),
         bound_to_sinks=to_sinks,
         bound_total=to_sinks + float(bound.gains[instance.shelters].sum()),
         optimal=soonest in (None, ticks) and compare(planner, optimum, bound) == 0,
-        bottlenecks=(
-            *bottlenecks(planner, cuts[0], ticks, "to_sinks"),
-            *bottlenecks(planner, cuts[-1], ticks, "total"),
-        ),
+        bottlenecks=bottlenecks(planner, cuts, ticks),
         reversals=reversals(instance, turned),
         bound_ticks=soonest,
     )

@@ -94,10 +94,8 @@ class Orders:
             mirror = found[1]
         else:
             arcs, sources, destinations = self._arcs, self._terminals.sources, self._terminals.destinations
-            turned, senders = (
-                arcs._replace(tail=arcs.head, head=arcs.tail),
-                destinations[raised[destinations]],
-            )
+            turned = arcs._replace(tail=arcs.head, head=arcs.tail)
+            senders = destinations[raised[destinations]]
             mirror = Flow.start(turned, len(raised), senders, self._ticks, self._crew.monitor)
             mirror.lift(sources[~raised[sources]])
             mirror.highest_labels()

@@ -9,7 +9,7 @@ from evacflow.arrays import Ints
 from evacflow.certificate import Certificate
 from evacflow.result import Result
 from evacflow.solver.assemble import Solution, assemble
-from evacflow.solver.bottlenecks import bottlenecks, cut_of
+from evacflow.solver.bottlenecks import bottlenecks, cuts_of
 from evacflow.solver.lanes import Lanes, Split, reversals, whole
 from evacflow.solver.planner import Planner
 from evacflow.solver.repeated.check import refuse_broken_limits
@@ -44,19 +44,16 @@ def solve_repeated(planner: Planner) -> Result:
 
     bound = planner.maximise(planner.ways.arcs, ticks)
     most = bound.gains[np.append(planner.graph.safety, ranked)]
-    cuts = [cut_of(planner, level, labels, ticks) for level, labels in bound.cuts.items()]
+    cuts = cuts_of(planner, bound, ticks)
     solution = Solution(
         amount=found.repetition.amount,
         distance=planner.distance,
         timetable=lanes.timetable(rows, used),
-        certificate=Certificate(tuple(cuts)),
+        certificate=Certificate(cuts),
         bound_to_sinks=float(most[0]),
         bound_total=float(most.sum()),
         optimal=not beats(most, found.repetition.by_priority(ranked)),
-        bottlenecks=(
-            *bottlenecks(planner, cuts[0], ticks, "to_sinks"),
-            *bottlenecks(planner, cuts[-1], ticks, "total"),
-        ),
+        bottlenecks=bottlenecks(planner, cuts, ticks),
         reversals=reversals(instance, used.turned),
     )
     return replace(assemble(instance, solution), working=found.repetition.working(ranked))

@@ -18,7 +18,7 @@ from service.store import codec, rows
 from service.store.cache import Recent
 from service.store.columns import storable
 from service.store.queries import NetworkQuery
-from service.store.tables import LARGEST_ID, Batch, Job, NetworkRow
+from service.store.tables import Batch, Job, NetworkRow
 
 # Built once, since a worker asks for every job.
 _LABELS = select(NetworkRow.name, NetworkRow.report).filter_by(id=bindparam("id"))
@@ -83,7 +83,7 @@ def save(session: Session, packed: PackedNetwork, by: str | None) -> NetworkRow:
 
 def load(session: Session, id: int) -> Network:
     """The network itself. The last few stay in memory, so that many jobs load theirs once."""
-    row = session.connection().execute(_LABELS, {"id": id}).first() if 0 < id <= LARGEST_ID else None
+    row = session.connection().execute(_LABELS, {"id": rows.possible_id(NetworkRow, id)}).first()
     if row is None:
         raise rows.missing(NetworkRow, id)
     report = ImportReport.from_data(row.report) if row.report else None

@@ -45,12 +45,17 @@ def get(
     locks: dict[str | None, Any] = {None: None, "keep": {"read": True, "key_share": True}, "change": True}
     load = selectinload if lock else joinedload  # A join would lock the network too.
     related = [load(table.network)] if hasattr(table, "network") else []  # type: ignore[attr-defined]
-    row = (
-        session.get(table, id, options=related, with_for_update=locks[lock]) if 0 < id <= LARGEST_ID else None
-    )
+    row = session.get(table, possible_id(table, id), options=related, with_for_update=locks[lock])
     if row is None:
         raise missing(table, id)
     return row
+
+
+def possible_id(table: type[Base], id: int) -> int:
+    """`id`, unless no row can have it. The database would answer a number too large with an error."""
+    if not 0 < id <= LARGEST_ID:
+        raise missing(table, id)
+    return id
 
 
 def missing(table: type[Base], id: int) -> NotFound:

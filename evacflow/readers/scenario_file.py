@@ -11,7 +11,7 @@ from evacflow.network import Network
 from evacflow.readers.files import Gatherer
 from evacflow.readers.options import ImportOptions, PlaceOptions
 from evacflow.readers.scenario_json import Resolver, parse_scenario, written_network
-from evacflow.readers.text import json_of
+from evacflow.readers.text import json_and_guesses
 from evacflow.report import ImportReport
 from evacflow.scenario import ROLES, Scenario
 from evacflow.schema import validated
@@ -19,18 +19,19 @@ from evacflow.schema import validated
 
 def load(path: str | os.PathLike[str], *, monitor: Monitor | None = None) -> Scenario:
     """The scenario in a JSON file. The files that it names are found relative to it."""
-    data = read_json(path)
+    data, guesses = read_json(path)
     if not isinstance(data, dict):
         raise InputError(
             Path(path).name, "a scenario is a JSON object, with keys such as network and sources"
         )
     data, network = follow_files(data, Path(path).parent, monitor)
-    return parse_scenario(data, lambda spec: network or written_network(spec))
+    scenario = parse_scenario(data, lambda spec: network or written_network(spec))
+    return replace(scenario, network=_with_notes(scenario.network, guesses)) if guesses.notes else scenario
 
 
-def read_json(path: str | os.PathLike[str]) -> object:
-    """A JSON file, decoded."""
-    return json_of(Gatherer().read(Path(path)))
+def read_json(path: str | os.PathLike[str]) -> tuple[object, ImportReport]:
+    """A JSON file, decoded, and the report on its encoding."""
+    return json_and_guesses(Gatherer().read(Path(path)))
 
 
 def follow_files(
@@ -61,7 +62,6 @@ def _with_places(data: dict[str, Any], network: Network, folder: Path) -> tuple[
     from evacflow.readers.places import read_places
 
     data = dict(data)
-    report = network.report or ImportReport("json", (), len(network.elements), len(network.links))
     for role in ROLES:
         if not _names_file(data.get(role)):
             continue
@@ -76,10 +76,16 @@ def _with_places(data: dict[str, Any], network: Network, folder: Path) -> tuple[
         data[role] = places.data()
         if places.names and isinstance(own := data.get("names", {}), dict):
             data["names"] = places.names | own
-        report = replace(
-            report, files=report.files + places.report.files, notes=report.notes + places.report.notes
-        )
-    return data, replace(network, report=report)
+        network = _with_notes(network, places.report)
+    return data, network
+
+
+def _with_notes(network: Network, more: ImportReport) -> Network:
+    """`network` with the files and notes of `more` added to its report."""
+    report = network.report or ImportReport("json", (), len(network.elements), len(network.links))
+    return replace(
+        network, report=replace(report, files=report.files + more.files, notes=report.notes + more.notes)
+    )
 
 
 def _paths_and_options(spec: dict[str, Any], folder: Path, key: str) -> tuple[list[Path], dict[str, Any]]:

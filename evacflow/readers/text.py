@@ -10,6 +10,7 @@ from evacflow.errors import InputError
 from evacflow.readers.files import InputFile
 from evacflow.readers.options import FileOptions
 from evacflow.readers.reading import AnyReading, Reading, quoted
+from evacflow.report import ImportReport
 from evacflow.wording import counted
 
 _MARKS = (
@@ -116,7 +117,16 @@ def _likeliest_code_page(sample: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def json_of(file: InputFile, reading: AnyReading | None = None) -> Any:
+def json_and_guesses(file: InputFile) -> tuple[Any, ImportReport]:
+    """`json_of` a file that takes no options, with a report that warns if its encoding had to be guessed."""
+    reading = Reading(FileOptions.model_construct())
+    data = json_of(file, reading)
+    advice = "If that is wrong, save it as UTF-8."
+    notes = tuple(note._replace(message=f"{note.message} {advice}", option=None) for note in reading.notes)
+    return data, ImportReport("json", (file.name,), 0, 0, notes)
+
+
+def json_of(file: InputFile, reading: AnyReading) -> Any:
     """The file as decoded JSON. A key given twice is refused, since one of its values would be lost."""
 
     def members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -126,7 +136,7 @@ def json_of(file: InputFile, reading: AnyReading | None = None) -> Any:
             raise InputError(file.name, f"the key {quoted(key)} is given twice in one object")
         return found
 
-    text = decoded(file, reading or Reading(FileOptions.model_construct()))
+    text = decoded(file, reading)
     if not text.strip():
         raise InputError(file.name, "the file is empty")
     try:

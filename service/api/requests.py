@@ -10,7 +10,7 @@ from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
 from evacflow.errors import InputError
 from evacflow.readers.files import InputFile
-from evacflow.readers.text import json_of
+from evacflow.readers.text import json_and_guesses
 from evacflow.schema import validated
 from service import limits
 
@@ -53,7 +53,11 @@ def _decoded(place: str, raw: bytes) -> Any:
     brackets = np.frombuffer(_TEXT.sub(b"", raw).translate(None, _NOT_BRACKETS), np.int8)
     if np.cumsum((brackets & 2) - 1, dtype=np.int32).max(initial=0) > limits.JSON_DEPTH:
         raise InputError(place, f"lists and objects may be nested at most {limits.JSON_DEPTH} deep")
-    return json_of(InputFile(place, raw))
+    data, guesses = json_and_guesses(InputFile(place, raw))
+    if guesses.warnings:
+        # A program would never see the warning, and its ids might be stored garbled.
+        raise InputError(place, "is not UTF-8; send JSON as UTF-8")
+    return data
 
 
 def uploads() -> list[tuple[str, IO[bytes]]]:

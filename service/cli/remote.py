@@ -55,7 +55,8 @@ def submit(file: Path, wait: bool, key: str | None, url: str) -> None:
 
     if key is not None and not (key.strip() and key.isascii() and key.isprintable()):
         raise InputError("--key", "must be printable ASCII")
-    body = read_json(file)
+    body, guesses = read_json(file)
+    terminal.warn_of(guesses)
     batch = isinstance(body, dict) and "base" in body
     scenario = body["base"] if isinstance(body, dict) and batch else body
     if not isinstance(body, dict) or not isinstance(scenario, dict):

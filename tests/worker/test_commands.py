@@ -79,6 +79,14 @@ def test_a_file_of_places_goes_with_a_stored_network(evacflow, service, tmp_path
         assert (code, cause in said) == (2, True), said
 
 
+def test_submit_warns_of_a_guessed_encoding(evacflow, service, tmp_path):
+    text = json.dumps(case("link-detour") | {"name": "Évacuation"}, ensure_ascii=False)
+    (tmp_path / "plan.json").write_bytes(text.encode("cp1252"))
+    _, id, said = evacflow("submit", "plan.json", "--wait")
+    assert "warning: plan.json is not UTF-8" in said
+    assert service.get(f"jobs/{int(id)}")["name"] == "Évacuation"
+
+
 def test_a_batch_gives_its_comparison(evacflow, tmp_path):
     (tmp_path / "sweep.json").write_text(
         json.dumps({"base": case("link-detour"), "grid": {"horizon": [5, 9]}})

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from flask import Blueprint, abort, redirect, request, url_for
+from flask import Blueprint, abort, flash, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from evacflow.errors import InputError
 from evacflow.readers.files import InputFile
-from evacflow.readers.text import json_of
+from evacflow.readers.text import json_and_guesses
 from evacflow.report import ImportReport
 from evacflow.scenario import ROLES
 from service.context import user_name, workspace
@@ -45,7 +45,8 @@ def open_file() -> ResponseReturnValue:
             file = InputFile("The text", form["text"].encode())
         else:
             raise InputError("", "Choose a scenario file, or paste one.")
-        scenario, chosen = jobs.parsed(ws, json_of(file))
+        data, guesses = json_and_guesses(file)
+        scenario, chosen = jobs.parsed(ws, data)
         id = (
             chosen.stored
             if isinstance(chosen.stored, int)
@@ -54,6 +55,8 @@ def open_file() -> ResponseReturnValue:
     except InputError as error:
         form.refuse_all(error, lambda problem: ("text" if form["text"].strip() else "file", str(problem)))
         return _choice(form)
+    for warning in guesses.warnings:
+        flash(str(warning), "warning")
     return editor(id, ScenarioForm.of(scenario))
 
 

@@ -30,6 +30,17 @@ def test_encodings(load, encoding):
     assert load(TEXT.replace("\n", "\r\n").encode(encoding)).name == "Évacuation"
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("Évacuation", "cp1252"), ("Эвакуация города", "cp1251")])
+def test_a_guessed_encoding_is_a_warning(load, name, encoding):
+    scenario = load(TEXT.replace("Évacuation", name).encode(encoding))
+    assert scenario.name == name
+    assert [str(note) for note in scenario.network.report.warnings] == [
+        f"s.json is not UTF-8. It was read as {encoding}, which gives {name!r}. "
+        "If that is wrong, save it as UTF-8."
+    ]
+    assert load(TEXT.replace("Évacuation", name)).network.report is None
+
+
 def test_ids_that_look_alike_are_kept_apart_with_a_warning(load):
     data = case("link-one-hour")
     data["network"]["links"].append(data["network"]["links"][0] | {"id": "x", "to": "T "})

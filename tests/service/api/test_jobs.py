@@ -96,6 +96,15 @@ def test_broken_json_says_where(client, body, words):
 
 
 @one_database
+def test_a_body_s_encoding_is_never_guessed(client):
+    text = json.dumps(two_way(name="Évacuation"), ensure_ascii=False)
+    answer = client.post(f"{API}/jobs", data=text.encode("cp1252"), content_type="application/json")
+    assert "not UTF-8" in problem(answer)["detail"]
+    answer = client.post(f"{API}/jobs", data=text.encode("utf-16"), content_type="application/json")
+    assert answer.json["name"] == "Évacuation"
+
+
+@one_database
 def test_brackets_in_text_are_not_nesting(client):
     name = '\\"' + "[{" * 50
     assert post(client, "/jobs", two_way(name=name))["name"] == name

@@ -148,6 +148,13 @@ def test_a_scenario_file_opens_in_the_form(visitor, harbour):
     assert "never opens a file" in refused.error("text")
 
 
+def test_the_form_says_when_it_guessed_a_file_s_encoding(visitor, harbour):
+    saved = json.dumps(harbour | {"name": "Évacuation"}, ensure_ascii=False).encode("cp1252")
+    page = visitor.send(visitor.open("/scenarios/new"), "/scenarios/open", file=(BytesIO(saved), "a.json"))
+    assert page.forms["/scenarios"]["name"] == "Évacuation"
+    assert "a.json is not UTF-8. It was read as cp1252" in page.text
+
+
 def test_a_form_without_its_token_is_refused(visitor, form):
     assert visitor.send(form, "/scenarios", sources="harbour", csrf_token=None).status == 400
     assert visitor.open("/jobs/1").status == 404

@@ -5,15 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.data import case
 from tests.processes import Service, alive
 
 INSTALLED = shutil.which("valkey-server") or shutil.which("redis-server")
-SCENARIO = {
-    "network": {"units": "steps", "links": [{"from": "a", "to": "b", "capacity": 2, "transit": 1}]},
-    "sources": ["a"],
-    "sinks": ["b"],
-    "horizon": 3,
-}
 
 
 @pytest.fixture
@@ -26,7 +21,7 @@ def programs(tmp_path):
 def serve_one_job(programs):
     """Gives the program that was the broker, and the service's warnings."""
     with Service(programs.parent, environment={"PATH": programs}) as service:
-        assert service.ended(service.submit(SCENARIO))["status"] == "succeeded"
+        assert service.ended(service.submit(case("link-detour")))["status"] == "succeeded"
         (holder,) = service.descendants("service.launch.embedded_broker")
         (server,) = holder.children()
         program = Path(server.exe())

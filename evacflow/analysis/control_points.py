@@ -12,7 +12,6 @@ import numpy as np
 from evacflow.analysis.junctions import Junction, Stream, bearing, junctions
 from evacflow.analysis.traffic import journeys, traffic
 from evacflow.geo.names import element_label, place_label
-from evacflow.model.arrays import Ints
 from evacflow.model.control_points import ControlPoint, Kind, Movement
 from evacflow.model.lanes import whole_lanes
 from evacflow.model.orders import Corridor
@@ -44,7 +43,9 @@ def control_points(scenario: Scenario, result: Result) -> tuple[ControlPoint, ..
     tasks = [task for each in enumerate(result.corridors, 1) for task in streets.along(*each)]
     barred = {link for task in tasks for link in task.barred}
     for element in sorted(through, key=lambda at: -sum(stream.people for stream in through[at].streams)):
-        tasks += streets.at(element, through[element], barred)
+        # A single stream on a single lane needs nothing, and most are such.
+        if len(streams := through[element].streams) > 1 or streets.lanes[streams[0].arc] > 1:
+            tasks += streets.at(element, through[element], barred)
     by_element: dict[int, list[_Task]] = defaultdict(list)
     for task in tasks:
         by_element[task.element].append(task)
@@ -90,12 +91,12 @@ class _Streets:
         yield _Task(int(arcs.tail[first]), "corridor_begins", f"Corridor {number} begins: {lead}.")
         for arc, onto in pairwise(run):
             element = int(arcs.head[arc])
-            entering = self._entering(element)
-            sides = entering[~np.isin(arcs.tail[entering], [arcs.tail[arc], arcs.head[onto]])]
-            if idle := [side for side in sides.tolist() if not self.used[side]]:
+            along = arcs.tail[arc], arcs.head[onto]
+            sides = [side for side in self._entering(element) if arcs.tail[side] not in along]
+            if idle := [side for side in sides if not self.used[side]]:
                 action = f"{self._bar(idle)}, so that nobody enters corridor {number}."
                 yield _Task(element, "side_road", action, tuple(self.links.id[side // 2] for side in idle))
-            if busy := listed(self._from(side) for side in sides.tolist() if self.used[side]):
+            if busy := listed(self._from(side) for side in sides if self.used[side]):
                 yield _Task(element, "side_road", f"Let nobody on {busy} turn against corridor {number}.")
             if self.lanes[onto - 1] and not self.lanes[arc - 1]:
                 action = f"The inward lanes end here: let nobody enter {self._to(arc - 1)}."
@@ -127,9 +128,8 @@ class _Streets:
                 yield _Task(element, "cross", action)
             entering = self._entering(element)
             # An idle lane beside one that is used is part of the same road.
-            idle = entering[
-                ~np.isin(self.arcs.tail[entering], self.arcs.tail[entering[self.used[entering]]])
-            ].tolist()
+            busy = {self.arcs.tail[arc] for arc in entering if self.used[arc]}
+            idle = [arc for arc in entering if self.arcs.tail[arc] not in busy]
             if idle := [arc for arc in idle if self.links.id[arc // 2] not in barred]:
                 action = f"{self._bar(idle)}."
                 yield _Task(
@@ -175,9 +175,9 @@ class _Streets:
         out = bearing(self.network, stream.onto, leaving=True)
         return abs((out - bearing(self.network, stream.arc, leaving=False)) % 360 - 180)
 
-    def _entering(self, element: int) -> Ints:
-        arcs = self.by_head[self.first_in[element] : self.first_in[element + 1]]
-        return arcs[self.arcs.capacity[arcs] > 0]
+    def _entering(self, element: int) -> list[int]:
+        arcs = self.by_head[self.first_in[element] : self.first_in[element + 1]].tolist()
+        return [arc for arc in arcs if self.arcs.capacity[arc] > 0]
 
     def _bar(self, arcs: list[int]) -> str:
         return f"Bar traffic coming in on {listed(map(self._from, arcs))}"

@@ -14,7 +14,7 @@ from evacflow.model.arrays import Floats
 from evacflow.model.network import Network
 from evacflow.model.result import Result
 from evacflow.model.scenario import Scenario
-from evacflow.replay.levels import Levels
+from evacflow.replay.levels import Levels, ranges
 
 SIZEABLE = 150
 """Vehicles per hour. In simulation, a smaller stream finds gaps in a larger one without help."""
@@ -93,12 +93,13 @@ class Junction:
 
     def rates(self) -> tuple[Floats, Floats]:
         """The length of each span in which nothing changes, and each stream's rate in it."""
-        ticks = np.unique(np.concatenate([edge for each in self.streams for edge in each.rates[1:3]]))
+        _, start, end, rate = map(np.concatenate, zip(*(each.rates for each in self.streams), strict=True))
+        ticks = np.array(sorted({*start.tolist(), *end.tolist()}))
+        stream = np.repeat(np.arange(len(self.streams)), [len(each.rates.rate) for each in self.streams])
+        level, span = ranges(ticks.searchsorted(start), ticks.searchsorted(end))
         rates = np.zeros((len(self.streams), len(ticks) - 1))
-        for row, stream in zip(rates, self.streams, strict=True):
-            at = np.searchsorted(stream.rates.start, ticks[:-1], "right") - 1
-            row[:] = stream.rates.rate[at] * ((at >= 0) & (ticks[:-1] < stream.rates.end[at]))
-        return np.diff(ticks).astype(np.float64), rates
+        rates[stream[level], span] = rate[level]
+        return (ticks[1:] - ticks[:-1]).astype(np.float64), rates
 
     def _cross(self, one: Stream, other: Stream) -> bool:
         """Whether two paths through the junction cross, with traffic keeping to either side of the road."""
@@ -128,27 +129,27 @@ def junctions(scenario: Scenario, result: Result) -> dict[int, Junction]:
     people, peak = np.bincount(stream, orders.people[orders.order[steps]]), np.zeros(len(pairs))
     np.maximum.at(peak, rates.group, rates.rate)
     found: dict[int, Junction] = {}
-    for at in np.argsort(-people, kind="stable").tolist():
-        arc, onto = divmod(int(pairs[at]), len(arcs.tail))
+    order = np.argsort(-people, kind="stable")
+    arc, onto = np.divmod(pairs[order], len(arcs.tail))
+    columns = order, arcs.head[arc], arc, onto, arcs.tail[arc], arcs.head[onto], people[order], peak[order]
+    for at, element, by, then, before, after, count, rate in zip(
+        *(column.tolist() for column in columns), strict=True
+    ):
         if first[at] < first[at + 1]:
-            ends, own = (
-                (int(arcs.tail[arc]), int(arcs.head[onto])),
-                rates.where(slice(first[at], first[at + 1])),
-            )
-            junction = found.setdefault(int(arcs.head[arc]), Junction(scenario.network, []))
-            junction.streams.append(Stream(arc, onto, *ends, float(people[at]), float(peak[at]), own))
+            if element not in found:
+                found[element] = Junction(scenario.network, [])
+            own = rates.where(slice(first[at], first[at + 1]))
+            found[element].streams.append(Stream(by, then, before, after, count, rate, own))
     return found
 
 
 def bearing(network: Network, arc: int, *, leaving: bool) -> float:
     """Where an arc lies, seen from the junction that it leaves or else enters: degrees from north, or NaN."""
     line = link_line(network, arc // 2, reversed=(arc % 2 == 1) == leaving)
-    if line is None or not (away := line[(line != line[0]).any(axis=1)]).size:
+    if line is None:
         return math.nan
-    east, north = away[0] - line[0]
-    return (
-        math.degrees(
-            math.atan2(east * (math.cos(math.radians(line[0, 1])) if network.geographic else 1), north)
-        )
-        % 360
-    )
+    here, *rest = line.tolist()
+    if not (there := next((point for point in rest if point != here), None)):
+        return math.nan
+    east = (there[0] - here[0]) * (math.cos(math.radians(here[1])) if network.geographic else 1)
+    return math.degrees(math.atan2(east, there[1] - here[1])) % 360

@@ -33,6 +33,12 @@ _WORTHWHILE = 2e-5
 _MOST_PIECES = 1_600_000
 """A wide search gives each node as many candidates as keep the condensed network to about this many arcs."""
 
+_FEW_ARCS = 1500
+"""Up to so many, the widest search takes under a tenth of a second. Past that it is most of the work."""
+
+_ROUGHLY = 0.001
+"""The share of the ticks to which an estimate is found."""
+
 _MOST_CLIMBS = 300
 """A climb takes a few dozen steps at most. One that crawls is ended here, and its bound is still true."""
 
@@ -77,6 +83,9 @@ def least_cut(
     Unless `thorough`, it ends sooner and may be a few percent high.
     """
     search = _Search(problem, ticks, monitor)
+    if ticks >= EVER > 2 * problem.settled and np.all(problem.arcs.closing == NEVER):
+        # With all the time there is, it only matters who can reach which room.
+        return search.widely(1)
     cut = search.widely(4, *([] if like is None else _carried(like, ticks)))
     if not thorough:
         return search.refine(cut)
@@ -107,7 +116,20 @@ def soonest(
         if later.amount >= goal:
             break
         cut = later
-    return _climbed(problem, cut, goal, most, monitor, thorough=thorough)
+    return _climbed(problem, cut, goal, most, monitor, thorough=thorough, widest=_needs_widest(problem))
+
+
+def soonest_closer(
+    problem: Evacuation, amount: float, found: Soonest, most: int, monitor: Monitor
+) -> Soonest:
+    """What `soonest` has `found`, after the widest search if it left that out. It may add 0.5%."""
+    if not found.too_soon or not _FEW_TICKS < found.ticks < most or _needs_widest(problem):
+        return found
+    goal, search = amount * (1 - SUM), _Search(problem, found.ticks, monitor)
+    later = search.closely(*_carried(found.too_soon, found.ticks))
+    if not later or later.amount >= goal:
+        return found
+    return _climbed(problem, later, goal, most, monitor, thorough=True, widest=True)
 
 
 def soonest_near(problem: Evacuation, amount: float, like: TimedCut, most: int, monitor: Monitor) -> Soonest:
@@ -118,15 +140,37 @@ def soonest_near(problem: Evacuation, amount: float, like: TimedCut, most: int, 
     step = 1 + int(like.ticks * max(cut.amount / goal - 1, 0.02))
     while cut.amount >= goal:
         cut, step = _refined(problem, like, max(like.ticks - step, 0), monitor), 2 * step
-    return _climbed(problem, cut, goal, most, monitor, thorough=False)
+    if problem.settled > 1 or cut.ticks * _ROUGHLY < 1:
+        return _climbed(problem, cut, goal, most, monitor, thorough=False, widest=False)
+    for _ in range(_MOST_CLIMBS):
+        best = _stretched(problem, cut, goal, most, monitor, _ROUGHLY)
+        # A little short of that, the sources that are nearly tight are still in the cut.
+        search = _Search(problem, best.ticks - int(10 * _ROUGHLY * best.ticks), monitor)
+        cut = search.refine(search.widely(1, *_carried(best, search.ticks)))
+        if best.ticks + 1 == most or cut.amount >= best.amount * (1 - 12 * _ROUGHLY):
+            break
+    return Soonest(best.ticks + 1, best)
+
+
+def _needs_widest(problem: Evacuation) -> bool:
+    return problem.settled > 1 or len(problem.arcs.tail) <= _FEW_ARCS
 
 
 def _climbed(
-    problem: Evacuation, cut: TimedCut, goal: float, most: int, monitor: Monitor, *, thorough: bool
+    problem: Evacuation,
+    cut: TimedCut,
+    goal: float,
+    most: int,
+    monitor: Monitor,
+    *,
+    thorough: bool,
+    widest: bool,
 ) -> Soonest:
+    best, is_new = cut, True
     for _ in range(_MOST_CLIMBS):
         monitor.report("Finding the bound", min(cut.amount / goal, 1))
-        best = _leapt(problem, _stretched(problem, cut, goal, most, monitor), goal, most, monitor)
+        if is_new:
+            best = _leapt(problem, _stretched(problem, cut, goal, most, monitor), goal, most, monitor)
         if best.ticks + 1 == most:
             return Soonest(most, best)
         if best.ticks >= problem.settled > 1 and (level := _for_good(problem, best, most - 1)).amount < goal:
@@ -134,12 +178,14 @@ def _climbed(
         # Stopping short keeps the sources that are nearly tight in the cut, where they can be refined.
         if (step := 3 * (best.ticks - cut.ticks) // 4) > best.ticks // (200 if thorough else 30):
             search = _Search(problem, cut.ticks + step, monitor)
-            later = search.refine(
-                search.widely(1, search.refine(cut).potentials, *_carried(best, search.ticks))
-            )
+            same = search.refine(cut)
+            later = search.widely(1, same.potentials, *_carried(best, search.ticks))
+            is_new = problem.settled > 1 or later.amount < same.amount * (1 - SUM) or later.amount >= goal
+            later = search.refine(later) if is_new else later
             cut = later if later.amount < goal else best
             continue
-        cut = _Search(problem, best.ticks, monitor).descend(best) if thorough else best
+        search, is_new = _Search(problem, best.ticks, monitor), True
+        cut = search.descend(best) if thorough and (widest or search.affords(32)) else best
         if (
             cut.amount < best.amount * (1 - SUM)
             and _refined(problem, cut, cut.ticks + 1, monitor).amount < goal
@@ -147,7 +193,7 @@ def _climbed(
             continue
         search = _Search(problem, cut.ticks + 1, monitor)
         later = search.refine(search.widely(1, *_carried(cut, search.ticks)))
-        if thorough and later.amount >= goal:
+        if thorough and (widest or search.ticks <= _FEW_TICKS) and later.amount >= goal:
             later = search.closely(*_carried(cut, search.ticks)) or later
         if later.amount >= goal:
             return Soonest(search.ticks, cut)
@@ -163,22 +209,28 @@ def _for_good(problem: Evacuation, cut: TimedCut, ticks: int) -> TimedCut:
     return cut_at(problem, ticks, np.where(has_way_out, ticks, cut.potentials))
 
 
-def _stretched(problem: Evacuation, cut: TimedCut, goal: float, most: int, monitor: Monitor) -> TimedCut:
-    """A cut like `cut` for the most ticks below `most` that keep it under `goal`, by the secant method."""
-    step, over, halving = max(1, cut.ticks // 64), None, False
-    while cut.ticks + 1 < (most if over is None else over.ticks):
+def _stretched(
+    problem: Evacuation, cut: TimedCut, goal: float, most: int, monitor: Monitor, within: float = 0
+) -> TimedCut:
+    """A cut like `cut` for the most ticks below `most` that keep it under `goal`, by the secant method.
+
+    It may stop the share `within` of `goal` short.
+    """
+    step, over, secants = max(1, int(cut.ticks * min(1 - cut.amount / goal, 0.5))), None, 0
+    while cut.ticks + 1 < (most if over is None else over.ticks) and cut.amount < goal * (1 - within):
         ticks = min(cut.ticks + step, most - 1)
         if over is not None:
-            # Once everything is placed the sum is level, so every other step just halves the range.
-            share = 0.5 if halving else (goal - cut.amount) / (over.amount - cut.amount)
+            # Once everything is placed the sum is level, so every third step just halves the range.
+            secants += 1
+            share = (goal - cut.amount) / (over.amount - cut.amount) if secants % 3 else 0.5
             ticks = min(cut.ticks + max(1, int(share * (over.ticks - cut.ticks))), over.ticks - 1)
-            halving = not halving and over.ticks - cut.ticks > 8
         later = _refined(problem, cut, ticks, monitor)
         if later.amount >= goal:
             over = later
         else:
             slope = (later.amount - cut.amount) / (ticks - cut.ticks)
-            cut, step = later, 1 + int(min((goal - later.amount) / slope if slope > 0 else np.inf, 2 * ticks))
+            lacking = goal * (1 - within / 2) - later.amount
+            cut, step = later, 1 + int(min(max(lacking, 0) / slope if slope > 0 else np.inf, 2 * ticks))
     return cut
 
 

@@ -90,7 +90,7 @@ def _link_up(preflow: _Preflow, tail: Indices, head: Indices, capacity: Floats, 
 def _push(preflow: _Preflow, most_work: int) -> bool:
     """Discharge nodes until no excess can reach the sink, and say so; or pause after `most_work`."""
     nodes, active = preflow.nodes, preflow.active
-    period = 6 * len(nodes) + len(preflow.arcs) // 2
+    period = 16 * len(nodes) + len(preflow.arcs) // 2
     while most_work > 0:
         highest = _relabel_all(preflow)
         top, work = highest, 0

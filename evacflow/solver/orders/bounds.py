@@ -18,6 +18,7 @@ from evacflow.solver.flow.cut_over_time import (
     cut_at,
     least_cut,
     soonest,
+    soonest_closer,
     soonest_near,
 )
 from evacflow.solver.flow.terminals import limits
@@ -69,7 +70,7 @@ class Bounds:
         self.roads = self._roads(len(maker.ranked))
         self._quickest, self._last = maker.instance.objective.finds_horizon, len(maker.ranked)
         self.deadline = EVER if self._quickest else maker.instance.ticks
-        self._like = like
+        self._like, self._is_closest = like, False
         self._cuts: dict[tuple[int, int], TimedCut] = {}
         self._times: dict[float, Soonest] = {}
 
@@ -110,6 +111,13 @@ class Bounds:
         if self._quickest:
             return Score(self.most.amount, self.most.amount, self.first_ticks)
         return Score(self.most_to_sinks(), self.most.amount, self.deadline)
+
+    def look_closer(self) -> None:
+        """Search as widely as can be afforded for a later clearance time to prove."""
+        if self._quickest and not self._is_closest:
+            problem, amount, self._is_closest = self.roads.problem, self.most.amount, True
+            self._times[amount] = soonest_closer(problem, amount, self._soonest(amount), EVER, self._monitor)
+            self.__dict__.pop("first_ticks", None)
 
     def most_to_sinks(self) -> float:
         """The most that the sinks can receive by the deadline."""

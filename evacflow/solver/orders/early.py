@@ -128,7 +128,7 @@ def _sweep(
                     until = curves.time[curves.first[curve + 1] - 1]
                 ready = _first_start(columns, shares, own, share, curves, curve, until)
                 begin, rate, stage = NEVER, np.inf, last
-                while stage >= 0 and (stage + 1) * width - lag > ready:
+                while stage >= 0 and (stage + 1) * width - lag > ready and share <= rate * (until - ready):
                     rate, sooner = min(rate, free[stage]), max(stage * width - lag, ready)
                     begin = sooner if sooner < until and share <= rate * (until - sooner) else begin
                     stage -= 1
@@ -165,8 +165,10 @@ def _trace(
 @inline
 def _add(uses: Records, share: float, start: int, end: int, width: int, load: Floats) -> None:
     for use in uses:
-        for stage in range((start + use["soonest"]) // width, (end - 1 + use["latest"]) // width + 1):
-            load[use["arc"], stage] += use["amount"] * share / (end - start)
+        first, last = (start + use["soonest"]) // width, (end - 1 + use["latest"]) // width
+        on_arc, rate = load[use["arc"], first : last + 1], use["amount"] * share / (end - start)
+        for stage in range(len(on_arc)):
+            on_arc[stage] += rate
 
 
 @inline
@@ -177,10 +179,12 @@ def _free_rates(
     for stage in range(len(free)):
         free[stage] = np.inf
     for use in uses:
-        room = fill * arcs.capacity[use["arc"]]
+        room, each = fill * arcs.capacity[use["arc"]], 1 / use["amount"]
         for shift in range((use["soonest"] - lag) // width, (use["latest"] - lag + width - 1) // width + 1):
-            for stage in range(max(-shift, 0), min(len(free), load.shape[1] - shift)):
-                free[stage] = min(free[stage], (room - load[use["arc"], stage + shift]) / use["amount"])
+            # Slices that begin together let this loop be vectorised.
+            own, on_arc = free[max(-shift, 0) :], load[use["arc"], max(shift, 0) :]
+            for stage in range(min(len(own), len(on_arc))):
+                own[stage] = min(own[stage], (room - on_arc[stage]) * each)
 
 
 @inline

@@ -31,6 +31,9 @@ CALM = 0.4
 _USABLE = 0.97
 """The share of the roads' capacity that orders can use, when a cut stands in for a plan with a deadline."""
 
+_NEAR = 1.02
+"""When a plan without corridors takes so many times its bound, a better bound is looked for."""
+
 _TINY = 500
 """Up to so many arcs times sources, each set of corridors is judged by its whole plan instead."""
 
@@ -88,6 +91,8 @@ class OrderPlanner:
                 planned, choice = unturned, _NO_CORRIDORS
         if scenario.traffic != "ideal":
             planned = self._tidied(planned, turned_lanes(choice.stretches, self._maker.most_turned), wishes)
+        if not choice.stretches and planned.score.ticks > _NEAR * self._bounds.first_ticks:
+            self._bounds.look_closer()
         result = self._assembled(planned)
         if not scenario.contraflow:
             return result

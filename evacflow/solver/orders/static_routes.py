@@ -11,26 +11,23 @@ from evacflow.jit import jit
 from evacflow.model.arrays import Floats, Indices, Ints
 from evacflow.monitor import Monitor
 from evacflow.solver.flow.graph import Arcs
-from evacflow.solver.flow.lexicographic import FOREVER, Flow
+from evacflow.solver.flow.network_simplex import least_circulation
 from evacflow.solver.flow.over_time import Evacuation, TimedArcs
 from evacflow.solver.orders.columns import ROOT, UNREACHED, Groups
 
 _UNITS = 2**30
-"""The kernel needs whole rates. All who set out together are this many."""
+"""The flow needs whole rates. All who set out together are this many."""
 
 _MARGIN = 1.04
 """Each source asks for this much more than its shortest route would need, since detours take longer."""
 
-_SHORTFALL = ((0.03, 0.3), (0.05, 0.6), (0.1, 1), (1, 2))
+_SHORTFALL = ((0.03, 0.3), (0.05, 0.6), (0.1, 1), (0.82, 2))
 """Shares of its rate that a source may go without, and what that costs, in horizons. So all share a lack."""
 
 _LEAST_SHARE = 0.03
 """A route that takes less of its group is not offered."""
 
 _MOST_TREES = 200
-
-_MOST_WORK = 300_000_000
-"""Groups times arcs. Past this the flow would cost more than the pricing that it saves."""
 
 
 def static_routes(
@@ -41,8 +38,6 @@ def static_routes(
     `value` is by destination. Closures are not heeded. A group enters the flow at its foremost member.
     """
     arcs, nodes, first = problem.arcs, problem.nodes, groups.first[:-1]
-    if len(first) * len(arcs.tail) > _MOST_WORK:
-        return
     to_go, group = problem.to_go[groups.node], np.repeat(np.arange(len(first)), np.diff(groups.first))
     begins = problem.curves.begins[problem.curve[groups.source]]
     needed = _MARGIN * np.add.reduceat(groups.amount / np.maximum(ticks - begins - to_go, 1), first)
@@ -71,17 +66,14 @@ def _least_cost_flow(
         np.minimum(each * (_UNITS / needed.sum()), 2 * _UNITS).astype(np.int64)
         for each in (needed, arcs.capacity, _MARGIN * problem.storage / ticks)
     )
-    # The kernel searches from each terminal to an open node, so the flow runs backwards. Every arc costs
-    # something, which keeps cycles out of it.
-    backward = Arcs(arcs.head, arcs.tail, capacity, 4 * arcs.transit + 1)
-    backward = backward.joined(safety, problem.destinations, room, (4 * ticks * (1 - value)).astype(np.int64))
+    # Every arc costs something, which keeps cycles out of the flow. Each share that sets out saves its cost.
+    network = Arcs(arcs.tail, arcs.head, capacity, 4 * arcs.transit + 1)
+    network = network.joined(problem.destinations, safety, room, (4 * ticks * (1 - value)).astype(np.int64))
     for share, cost in _SHORTFALL:
-        without = np.ceil(share * rate).astype(np.int64)
-        backward = backward.joined(safety, start, without, int(4 * ticks * cost))
-    flow = Flow.start(backward, safety + 1, np.array([safety]), FOREVER, monitor)
-    farthest_first = np.argsort(-problem.to_go[start], kind="stable")
-    flow.deliver(start[farthest_first], rate[farthest_first])
-    rates, kept = flow.rates(len(backward.tail)), np.zeros(safety, np.int64)
+        network = network.joined(
+            safety, start, np.ceil(share * rate).astype(np.int64), -int(4 * ticks * cost)
+        )
+    rates, kept = least_circulation(network, safety + 1, safety, monitor), np.zeros(safety, np.int64)
     kept[problem.destinations] = rates[count : count + len(room)]
     return rate, rates[:count], kept
 

@@ -13,6 +13,7 @@ from evacflow.jit import inline, jit
 from evacflow.model.arrays import Flags, Floats, Indices, Ints, Records
 from evacflow.solver.flow.curves import Curves, share_at
 from evacflow.solver.flow.over_time import NEVER, Evacuation, TimedArcs
+from evacflow.solver.orders.linear.program import Entries
 
 NO_ROW = ROOT = -1
 UNREACHED = -2
@@ -79,16 +80,24 @@ class Plan(NamedTuple):
         return int((self.columns["end"] + self.columns["transit"]).max(initial=0))
 
 
+def joined(*parts: Records) -> Records:
+    """These columns as one array, copied as bytes: NumPy copies records field by field."""
+    return np.concatenate([np.ascontiguousarray(part).view(np.uint8) for part in parts]).view(COLUMN)
+
+
 @inline
-def _touched(stages: Stages, arc: np.int64, start: int, end: int) -> tuple[int, int]:
-    """The range of stages in which people enter `arc`, if they do so from `start` up to `end`."""
-    first, start, end = 0, start + stages.offset[arc], end + stages.offset[arc]
-    while stages.edge[first + 1] <= start:
+def _touched(stages: Stages, lag: int, start: int, end: int) -> tuple[int, int, int]:
+    """The range of stages that a window is in when θ is `lag` later, and the next lag that changes it.
+
+    Along a route the lag never falls.
+    """
+    first = 0
+    while stages.edge[first + 1] <= start + lag:
         first += 1
     after = first + 1
-    while stages.edge[after] < end:
+    while stages.edge[after] < end + lag:
         after += 1
-    return first, after
+    return first, after, min(stages.edge[first + 1] - start, stages.edge[after] - end + 1)
 
 
 @jit
@@ -98,15 +107,16 @@ def add_entries(
     groups: Groups,
     arcs: TimedArcs,
     stages: Stages,
+    first_row: int,
     row_of: Indices,
     has_row: Flags,
     storing_row: Indices,
     value: Floats,
     sums: Floats,
-    entries: Records,
+    entries: Entries,
     worth: Floats,
 ) -> int:
-    """Fill in what each column takes of each row, and return how many `entries` that is; −1 if too many.
+    """Fill in what columns take of the rows from `first_row` on. Returns how many `entries`; −1 if too many.
 
     `row_of` is by arc and stage, `storing_row` and `value` by node. `sums` is a zero for each row. `worth`
     gets each column's amount times its destinations' value, and its amount times its transit time.
@@ -117,65 +127,103 @@ def add_entries(
         tree, start, end = trees[column["tree"]], column["start"], max(column["end"], column["start"] + 1)
         worth[at, 0] = worth[at, 1] = 0
         for member in range(groups.first[column["group"]], groups.first[column["group"] + 1]):
-            node, amount, time = groups.node[member], groups.amount[member], 0
+            node, amount, time = np.uint64(groups.node[member]), groups.amount[member], 0
             while True:
-                if count + row_of.shape[1] >= len(entries):
+                if count + row_of.shape[1] >= len(entries.row):
                     return -1
-                arc = np.int64(tree[node])
-                if arc == ROOT:
+                if tree[node] == ROOT:
                     break
+                arc = np.uint64(tree[node])
                 if has_row[arc]:
-                    first, after = _touched(stages, arc, start + time, end + time)
+                    first, after, _ = _touched(stages, time + stages.offset[arc], start, end)
                     for stage in range(first, after):
                         taken = amount / (end - start) / arcs.capacity[arc]
-                        count = _take(row_of[arc, stage], taken, sums, entries, count)
-                node, time = np.int64(arcs.head[arc]), time + arcs.transit[arc]
-            count = _take(storing_row[node], amount, sums, entries, count)
+                        count = _take(row_of[arc, stage], first_row, taken, sums, entries, count)
+                node, time = np.uint64(arcs.head[arc]), time + arcs.transit[arc]
+            count = _take(storing_row[node], first_row, amount, sums, entries, count)
             worth[at, 0] += amount * value[node]
             worth[at, 1] += amount * time
         for each in range(begun, count):
-            entry = entries[each]
-            entry["column"], entry["value"], sums[entry["row"]] = at, sums[entry["row"]], 0
+            row = entries.row[each]
+            entries.column[each], entries.value[each], sums[row] = at, sums[row], 0
     return count
 
 
 @inline
-def _take(row: int, taken: float, sums: Floats, entries: Records, count: int) -> int:
-    if row == NO_ROW:
+def _take(row: int, first_row: int, taken: float, sums: Floats, entries: Entries, count: int) -> int:
+    if row < first_row:
         return count
-    entries[count]["row"] = row
+    entries.row[count] = row
     is_new = int(sums[row] == 0)
     sums[row] += taken
     return count + is_new
 
 
 @jit
-def find_overloads(
+def add_loads(
     columns: Records,
     shares: Floats,
     trees: Indices,
     groups: Groups,
     arcs: TimedArcs,
     stages: Stages,
+    row_of: Indices,
+    most: float,
+    load: Floats,
+) -> bool:
+    """Fill in `load` by arc and stage, in shares of capacity. Says whether any with no row is over `most`."""
+    load[:] = 0
+    for at in range(len(columns)):
+        column = columns[at]
+        tree, start, end = trees[column["tree"]], column["start"], column["end"]
+        for member in range(groups.first[column["group"]], groups.first[column["group"] + 1]):
+            node, time, rate = (
+                np.uint64(groups.node[member]),
+                0,
+                groups.amount[member] * shares[at] / (end - start),
+            )
+            first, after, until = 0, 0, -NEVER
+            while tree[node] != ROOT:
+                arc = np.uint64(tree[node])
+                if time + stages.offset[arc] >= until:
+                    first, after, until = _touched(stages, time + stages.offset[arc], start, end)
+                for stage in range(np.uint64(first), np.uint64(after)):
+                    load[arc, stage] += rate
+                node, time = np.uint64(arcs.head[arc]), time + arcs.transit[arc]
+    broken = False
+    for each in range(len(load)):
+        for stage in range(load.shape[1]):
+            load[each, stage] /= arcs.capacity[each]
+            broken |= (load[each, stage] > most) & (row_of[each, stage] == NO_ROW)
+    return broken
+
+
+@jit
+def find_worst(
+    columns: Records,
+    trees: Indices,
+    groups: Groups,
+    arcs: TimedArcs,
+    stages: Stages,
+    row_of: Indices,
+    most: float,
     load: Floats,
     worst: Ints,
 ) -> None:
-    """Add up `load` by arc and stage, as a share of capacity, and find the `worst` that each column meets."""
-    for looking in range(2):
-        for at in range(len(columns)):
-            column, highest = columns[at], 0.0
-            tree, start, end = trees[column["tree"]], column["start"], column["end"]
-            for member in range(groups.first[column["group"]], groups.first[column["group"] + 1]):
-                node, time, rate = groups.node[member], 0, groups.amount[member] * shares[at] / (end - start)
-                while tree[node] != ROOT:
-                    arc = np.int64(tree[node])
-                    first, after = _touched(stages, arc, start + time, end + time)
-                    for stage in range(first, after):
-                        if not looking:
-                            load[arc, stage] += rate / arcs.capacity[arc]
-                        elif load[arc, stage] >= highest:
-                            highest, worst[at] = load[arc, stage], arc * load.shape[1] + stage
-                    node, time = np.int64(arcs.head[arc]), time + arcs.transit[arc]
+    """For each column, the place in `load` of the `worst` that it meets, if over `most` and with no row."""
+    for at in range(len(columns)):
+        column, highest = columns[at], most
+        tree, start, end = trees[column["tree"]], column["start"], column["end"]
+        for member in range(groups.first[column["group"]], groups.first[column["group"] + 1]):
+            node, time, first, after, until = np.uint64(groups.node[member]), 0, 0, 0, -NEVER
+            while tree[node] != ROOT:
+                arc = np.uint64(tree[node])
+                if time + stages.offset[arc] >= until:
+                    first, after, until = _touched(stages, time + stages.offset[arc], start, end)
+                for stage in range(np.uint64(first), np.uint64(after)):
+                    if load[arc, stage] >= highest and row_of[arc, stage] == NO_ROW:
+                        highest, worst[at] = load[arc, stage], np.int64(arc) * load.shape[1] + np.int64(stage)
+                node, time = np.uint64(arcs.head[arc]), time + arcs.transit[arc]
 
 
 @jit

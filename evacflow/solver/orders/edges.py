@@ -1,10 +1,21 @@
 """Where the stages of the program begin and end, in θ."""
 
+from functools import partial
+
 import numpy as np
 
 from evacflow.model.arrays import Floats, Ints
 from evacflow.solver.flow.over_time import NEVER, Evacuation
 from evacflow.solver.orders.task import Task
+
+_WITH_CURVES = (0.08, 0.16, 0.26, 0.4, 0.6)
+"""Shares of the time, where people take time to get ready."""
+
+_NEAR, _FAR = ((0.1, 0.6), 1.5), ((0.1, 0.4, 0.75), 1.3)
+"""Stages end when these shares of the people could have arrived, and at so many times when 90% could."""
+
+_LONG_DRIVE = 0.4
+"""The share of the time that makes a drive long. People are far if a tenth of them have such a drive."""
 
 
 def closing_times(problem: Evacuation, ticks: int) -> Ints:
@@ -19,17 +30,25 @@ def first_edges(task: Task, ticks: int, closing: Ints) -> Ints:
     """The stages' inner edges. Early ones are short, while the roads fill from near to far."""
     problem = task.problem
     begin = min(int(problem.earliest[problem.destinations].min()), ticks)
-    shares = np.array([] if task.steady else [0.12, 0.4])
-    if not task.steady and np.quantile(problem.to_go[problem.sources].clip(max=ticks), 0.9) > 0.4 * ticks:
-        shares = np.array([0.3, 0.45, 0.6, 0.73, 0.86])
     if problem.curves.ends.max() > problem.curves.begins.min() + 1:
-        shares = np.array([0.08, 0.16, 0.26, 0.4, 0.6])
-    edges = np.append(begin + shares * (ticks - begin), closing)
+        edges = begin + np.array(_WITH_CURVES) * (ticks - begin)
+    else:
+        edges = np.zeros(0) if task.steady else _edges_by_arrival(problem, ticks)
+    edges = np.append(edges, closing)
     if len(closing) > 4:
         edges = _edges_under_front(begin, ticks, closing, strands=task.goal < 0.99 * problem.population.sum())
         edges = edges[edges < task.deadline]
     edges = np.unique(np.rint(edges)).astype(np.int64)
     return edges[edges > begin]
+
+
+def _edges_by_arrival(problem: Evacuation, ticks: int) -> Floats:
+    """Roads are idle until traffic reaches them, so the stages follow who could have arrived by then."""
+    first = np.minimum(problem.to_go[problem.sources] + problem.curves.begins[problem.curve], ticks)
+    reached = partial(np.quantile, first, weights=problem.population, method="inverted_cdf")
+    most = reached(0.9)
+    shares, later = _FAR if most > _LONG_DRIVE * ticks else _NEAR
+    return np.append(reached(shares), min(most * later, most + (ticks - most) * (1 - 1 / later)))
 
 
 def _edges_under_front(begin: int, ticks: int, closing: Ints, *, strands: bool) -> Floats:

@@ -7,9 +7,18 @@ import numpy as np
 from evacflow.model.arrays import Flags, Floats, Indices, Ints, Records
 from evacflow.solver.flow import heap
 from evacflow.solver.flow.over_time import Incidence
-from evacflow.solver.orders.columns import COLUMN, ROOT
-from evacflow.solver.orders.master import Master
-from evacflow.solver.orders.pricing import LABEL, Prices, Room, Run, fit_windows, grow_tree
+from evacflow.solver.orders.columns import COLUMN, ROOT, joined
+from evacflow.solver.orders.master import Duals, Master
+from evacflow.solver.orders.pricing import (
+    LABEL,
+    Prices,
+    Room,
+    Run,
+    arc_costs,
+    fit_windows,
+    grow_tree,
+    refit_windows,
+)
 
 _SMOOTHING = 0.4
 """How much of the last round's prices is kept (Wentges, 1997). The duals alone swing from end to end."""
@@ -29,6 +38,12 @@ _BRIEF = 1_000_000
 _FEWEST_COLUMNS = 100
 """A round adds this many columns at most, and one more for each group that is left short."""
 
+_REFITS = 2
+"""For each new route, a round adds so many new windows on routes in use. They cost no search."""
+
+_POOL = 2
+"""The unused columns that are kept, for each group."""
+
 _LEAST_ORDER, _LEAST_SHARE = 0.25, 0.05
 """A source's lesser order is dropped when it has under this many people and under this share of them."""
 
@@ -45,11 +60,15 @@ class Generator:
         self._queue = np.empty(len(problem.arcs.tail) + problem.nodes + 1, heap.ENTRY)
         self._room = Room.of(len(master.stages.edge))
         self._closes = bool(np.any(problem.arcs.closing < master.ticks))
-        self._last: Prices | None = None
+        self._last: Duals | None = None
 
     def seed(self, routes: Sequence[tuple[Indices, Ints]]) -> None:
         """Begin with these trees of routes, each for some groups, in the longest windows that they allow."""
-        master, arcs, prices = self._master, self._master.problem.arcs, self._master.prices()
+        master, arcs, prices = (
+            self._master,
+            self._master.problem.arcs,
+            self._master.prices(self._master.duals),
+        )
         columns, free = [np.empty(0, COLUMN)], np.zeros(len(arcs.tail))
         for tree, (onward, wanted) in zip(self._free_trees(len(routes)), routes, strict=True):
             used = onward[onward > ROOT].astype(np.int64)
@@ -77,7 +96,7 @@ class Generator:
             worth.append(master.worth)
             rows.append(master.rows)
             # A round that found new rows has learnt something, even if it gained nothing.
-            learning = len(rows) > 4 and rows[-1] - rows[-5] > 0.15 * (rows[-1] - len(self.closed)) + 2
+            learning = len(rows) > 4 and rows[-1] - rows[-5] > 0.15 * rows[-1] + 2
             stalled = len(worth) > 4 and np.ptp(worth[-5:]) <= least and not learning
             if stalled or barren == 2 or (master.work > work and len(worth) > 3):
                 break
@@ -151,19 +170,40 @@ class Generator:
             # Most of them take the same way past a full road, which has room for a few.
             count = len(columns) if polishing else _FEWEST_COLUMNS + int(master.left_short.sum())
             by_gain = np.argsort(-gains / master.groups.total[columns["group"]], kind="stable")
-            master.add(columns[np.sort(by_gain[:count])])
-            for _ in range(2):
-                if not master.tighten():
-                    break
-            master.forget(len(self.closed) + 100)
+            master.add(joined(columns.take(np.sort(by_gain[:count])), self._refitted(_REFITS * count)))
+            master.tighten()
+            master.forget(_POOL * len(self.closed) + 100)
         return float(gains.sum())
+
+    def _refitted(self, count: int) -> Records:
+        """The `count` best windows on routes that open groups use already."""
+        master, problem = self._master, self._master.problem
+        least = 1e-6 * master.groups.total
+        gains, best = least.copy(), np.zeros(len(least), COLUMN)
+        used = master.columns.compress((master.shares > 0) & ~self.closed[master.columns["group"]])
+        refit_windows(
+            used,
+            master.trees,
+            self._labels,
+            np.empty(problem.nodes, np.int64),
+            master.groups,
+            problem.curves,
+            problem.arcs,
+            master.stages,
+            master.ticks,
+            master.prices(master.duals),
+            self._room,
+            gains,
+            best,
+        )
+        by_gain = np.argsort(-gains / master.groups.total, kind="stable")[:count]
+        return best.take(by_gain[(gains > least)[by_gain]])
 
     def _price(self, crowding: float, *, smooth: bool) -> tuple[Records, Floats]:
         """The best column of each open group, if that gains, and what each would gain."""
-        master, problem, prices = self._master, self._master.problem, self._master.prices()
-        if smooth and self._last:
-            prices = _between(self._last, prices, problem.arcs.capacity)
-        self._last, self.rounds = prices, self.rounds + 1
+        master, problem, duals = self._master, self._master.problem, self._master.duals
+        self._last = _between(self._last, duals) if smooth and self._last else duals
+        prices, self.rounds = master.prices(self._last), self.rounds + 1
         if self._closes and crowding and self.rounds > _BEFORE_DETOURS and not self.rounds % 3:
             # Nobody waits on the way, so a long detour may be all that gets people out before a closure and
             # brings them to a full road after its rush. Trees that ignore driving time come upon those.
@@ -171,20 +211,19 @@ class Generator:
         least = 1e-6 * master.groups.total
         gains, best, wanted = least.copy(), np.zeros(len(least), COLUMN), np.flatnonzero(~self.closed)
         edge, stages = np.clip(master.stages.edge, 0, master.ticks), len(master.stages.edge) - 1
-        runs = dict.fromkeys([(0, stages), *((stage, stage + 1) for stage in range(stages))])
+        runs = [(stage, stage + 1) for stage in range(stages)]
+        if problem.settled > 1 and stages > 1:
+            runs.insert(0, (0, stages))
         # Lost time costs all of a place where the roads are full, and little elsewhere. Rounds take turns.
-        loss = (0.1, 1.0)[self.rounds % 2]
+        loss, cost = (0.1, 1.0)[self.rounds % 2], np.empty(len(problem.arcs.tail))
         for (first, after), tree in zip(runs, self._free_trees(len(runs)), strict=True):
             run = Run(int(edge[first]), int(edge[after]), loss)
             if run.begin == run.end:
                 continue
-            cost = prices.on_arc[:, first:after].sum(axis=1) / (run.end - run.begin)
-            cost += prices.per_tick * problem.arcs.transit
-            if crowding:
-                cost += crowding * np.minimum(master.load[:, first:after].max(axis=1), 1) ** 8
+            arc_costs(problem.arcs, prices, master.load, first, after, run, float(crowding), cost)
             self._grow(tree, problem.entering, run, cost, prices)
             self._fit(tree, wanted, prices, gains, best)
-        return best[gains > least], (gains - least)[gains > least]
+        return best.compress(gains > least), (gains - least)[gains > least]
 
     def _grow(self, tree: int, entering: Incidence, run: Run, cost: Floats, prices: Prices) -> None:
         master, problem = self._master, self._master.problem
@@ -221,23 +260,17 @@ class Generator:
 
     def _free_trees(self, count: int) -> list[int]:
         master = self._master
-        free = np.setdiff1d(np.arange(len(master.trees) + count), master.columns["tree"])[:count]
+        free = np.flatnonzero(np.bincount(master.columns["tree"], minlength=len(master.trees) + count) == 0)[
+            :count
+        ]
         if free.max(initial=-1) >= len(master.trees):
             more = np.empty((len(master.trees) // 2 + count, master.problem.nodes), np.int32)
             master.trees = np.vstack([master.trees, more])
         return [int(tree) for tree in free]
 
 
-def _between(old: Prices, new: Prices, capacity: Floats) -> Prices:
-    def mixed(before: Floats, now: Floats) -> Floats:
-        return _SMOOTHING * before + (1 - _SMOOTHING) * now
-
-    on_arc = mixed(old.on_arc, new.on_arc)
-    rent = on_arc * capacity[:, None]
-    on_arc[(rent < 1e-4 * rent.max(initial=0)) & (new.on_arc == 0)] = 0
-    return new._replace(
-        on_arc=on_arc,
-        priced=np.count_nonzero(on_arc, axis=1),
-        at_node=mixed(old.at_node, new.at_node),
-        of_group=mixed(old.of_group, new.of_group),
-    )
+def _between(old: Duals, new: Duals) -> Duals:
+    of_row = (1 - _SMOOTHING) * new.of_row
+    of_row[: len(old.of_row)] += _SMOOTHING * old.of_row
+    of_row[(of_row < 1e-4 * of_row.max(initial=0)) & (new.of_row == 0)] = 0
+    return Duals(_SMOOTHING * old.of_group + (1 - _SMOOTHING) * new.of_group, of_row)

@@ -4,11 +4,9 @@ Its rows are the groups and the finite shelters. A row for an arc in a stage, or
 some tick, is added only once a solution breaks it.
 """
 
-from typing import Any
+from typing import NamedTuple
 
-import highspy
 import numpy as np
-from scipy.sparse import coo_array
 
 from evacflow.jit import jit
 from evacflow.model.arrays import Flags, Floats, Indices, Ints, Records
@@ -23,9 +21,14 @@ from evacflow.solver.orders.columns import (
     Plan,
     Stages,
     add_entries,
-    find_overloads,
+    add_loads,
     find_unready,
+    find_worst,
+    joined,
 )
+from evacflow.solver.orders.linear.gub import GubProgram
+from evacflow.solver.orders.linear.highs import HighsProgram
+from evacflow.solver.orders.linear.program import Columns, Entries, Program, Solved
 from evacflow.solver.orders.pricing import Prices
 from evacflow.solver.tolerances import SUM
 
@@ -38,8 +41,12 @@ HASTE = 0.001
 SLACK = 1e-10
 """A row may be passed by this share."""
 
-_ENTRY = np.dtype([("row", np.int64), ("column", np.int64), ("value", np.float64)])
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+
+class Duals(NamedTuple):
+    """As the program has them."""
+
+    of_group: Floats
+    of_row: Floats
 
 
 class Master:
@@ -73,20 +80,25 @@ class Master:
         self.load: Floats = np.zeros((len(problem.arcs.tail), len(stages.edge) - 1))
         """By arc and stage, the share of its capacity that was used when rows were last looked for."""
         self.work = 0
-        """Simplex iterations times rows so far: a measure of time that is the same on every machine."""
+        """That of all its solutions so far."""
         finite = np.isfinite(problem.storage)
         self._shelters, self._storage = problem.destinations[finite], problem.storage[finite]
         self._storing_row = np.full(problem.nodes, NO_ROW, np.int32)
-        self._storing_row[self._shelters] = len(groups.total) + np.arange(len(self._shelters))
-        self._row_of = np.full((len(problem.arcs.tail), len(stages.edge) - 1), NO_ROW, np.int32)
+        self._storing_row[self._shelters] = np.arange(len(self._shelters))
+        self._row_of = np.full(self.load.shape, NO_ROW, np.int32)
+        self._cells = np.zeros(0, np.int64)
+        """Where in `_row_of` the rows are."""
         self._ready = np.empty((0, 3), np.int64)
         """The row, group and tick of each limit on who has left."""
-        ever = problem.curves.at(groups.curve, problem.curves.ends[groups.curve])
-        self._upper = np.append(ever, np.ones(len(self._shelters)))
-        self._unit, self._duals = float(groups.total.mean()), np.zeros(len(self._upper))
-        self._worth, self._by_value = np.zeros(0), by_value
-        self._highs = _highs(monitor)
+        self._ever = problem.curves.at(groups.curve, problem.curves.ends[groups.curve])
+        self._upper = np.ones(len(self._shelters))
+        self._unit, self._worth, self._by_value = float(groups.total.mean()), np.zeros(0), by_value
+        # A curve bounds each column, and may need a row for each group, which a dense inverse cannot afford.
+        self._curved = bool(np.any((problem.curves.ends - problem.curves.begins)[groups.curve] > 1))
+        self._program: Program = (HighsProgram if self._curved else GubProgram)(self._ever, monitor)
+        self._solved: Solved
         self._load()
+        self._solve()
 
     @property
     def worth(self) -> float:
@@ -104,18 +116,17 @@ class Master:
     @property
     def left_short(self) -> Flags:
         """For each group, whether some who ever get ready have no order."""
-        count = len(self.groups.total)
-        return np.bincount(self.columns["group"], self.shares, count) < self._upper[:count] * (1 - SLACK)
+        return np.bincount(self.columns["group"], self.shares, len(self._ever)) < self._ever * (1 - SLACK)
 
     @property
     def rows(self) -> int:
-        """How many there are."""
+        """How many there are, besides those of the groups."""
         return len(self._upper)
 
     @property
     def on_roads(self) -> float:
         """The part of the objective that the arcs' prices account for, as an amount."""
-        return float(self._duals[self._row_of[self._row_of != NO_ROW]].sum() * self._unit)
+        return float(self._solved.of_row[self._row_of.flat[self._cells]].sum() * self._unit)
 
     def plan(self) -> Plan:
         """The present solution, which stays as it is when the program goes on."""
@@ -127,100 +138,87 @@ class Master:
 
     def add(self, columns: Records) -> None:
         """Add columns, and solve."""
-        self.columns = np.append(self.columns, columns)
+        self.columns = joined(self.columns, columns)
         self.banned = np.append(self.banned, np.zeros(len(columns), np.bool_))
-        self._worth = np.append(self._worth, self._add_columns(columns, np.zeros(len(columns), np.bool_)))
-        self._solve(_PRIMAL_SIMPLEX)
+        new, worth = self._written(columns, np.zeros(len(columns), np.bool_))
+        self._worth = np.append(self._worth, worth)
+        self._program.add_columns(new)
+        self._solve()
 
     def ban(self, banned: Flags) -> None:
         """Keep just these columns out of use, and solve."""
         changed, self.banned = np.flatnonzero(banned != self.banned), banned
-        upper = self._most(self.columns[changed]) * ~banned[changed]
-        self._highs.changeColsBounds(len(changed), changed, np.zeros(len(changed)), upper)
-        self._solve(_DUAL_SIMPLEX)
+        self._program.limit(changed, self._most(self.columns[changed]) * ~banned[changed])
+        self._solve()
 
     def move(self, ticks: int, stages: Stages) -> None:
         """Solve for another horizon, with as many stages as before."""
-        self.ticks, self.stages, columns, basis = ticks, stages, self.columns, self._highs.getBasis()
+        self.ticks, self.stages, columns = ticks, stages, self.columns
         ready = self.problem.curves.begins[self.groups.curve[columns["group"]]]
         columns["start"] = np.maximum(stages.edge[columns["start_edge"]] - columns["start_lag"], ready)
         latest = np.minimum(columns["closing"], ticks - columns["transit"])
         columns["end"] = np.minimum(stages.edge[columns["end_edge"]] - columns["end_lag"], latest)
         self._load()
-        if basis.valid:
-            self._highs.setBasis(basis)
-        self._solve(_DUAL_SIMPLEX)
+        self._solve()
 
     def tighten(self) -> bool:
         """Add the rows that the solution breaks worst, and solve. Returns whether it broke any."""
-        used = np.flatnonzero(self.shares > 0)
-        used = used[np.argsort(self.columns["group"][used], kind="stable")]
-        columns, shares, first = self.columns[used], self.shares[used], len(self._upper)
-        load = self.load = np.zeros(self._row_of.shape)
-        worst = np.zeros(len(used), np.int64)
-        find_overloads(columns, shares, self.trees, self.groups, self.problem.arcs, self.stages, load, worst)
-        worst = np.unique(worst)
-        worst = worst[(load.flat[worst] > 1 + SLACK) & (self._row_of.flat[worst] == NO_ROW)]
-        excess, tick = np.zeros(len(self.groups.total)), np.zeros(len(self.groups.total), np.int64)
-        find_unready(columns, shares, self.groups, self.problem.curves, excess, tick)
-        early = np.flatnonzero(excess > SLACK)
-        known = set(map(tuple, self._ready[:, 1:].tolist())) if len(early) else ()
-        early = (
-            early[[(group, tick[group]) not in known for group in early.tolist()]] if len(early) else early
-        )
-        if not len(worst) + len(early):
+        used, first = np.flatnonzero(self.shares > 0), len(self._upper)
+        columns, shares, worst = self.columns.take(used), self.shares[used], np.full(len(used), NO_ROW)
+        roads = self.trees, self.groups, self.problem.arcs, self.stages
+        if add_loads(columns, shares, *roads, self._row_of, 1 + SLACK, self.load):
+            find_worst(columns, *roads, self._row_of, 1 + SLACK, self.load, worst)
+        cells, early = np.unique(worst[worst != NO_ROW]), self._too_early(columns, shares)
+        if not len(cells) + len(early):
             return False
-        row_of = np.full_like(self._row_of, NO_ROW)
-        row_of.flat[worst] = self._row_of.flat[worst] = first + np.arange(len(worst))
-        ready = np.column_stack([first + len(worst) + np.arange(len(early)), early, tick[early]])
-        self._ready = np.vstack([self._ready, ready])
-        upper = np.append(np.ones(len(worst)), self.problem.curves.at(self.groups.curve[early], tick[early]))
-        self._upper = np.append(self._upper, upper)
-        entries = self._entries(self.columns, row_of, np.full_like(self._storing_row, NO_ROW), ready)[0]
-        matrix = coo_array(
-            (entries["value"], (entries["row"] - first, entries["column"])), (len(upper), len(self.columns))
-        ).tocsr()
-        self._highs.addRows(
-            len(upper),
-            np.full(len(upper), -np.inf),
-            upper,
-            matrix.nnz,
-            matrix.indptr[:-1],
-            matrix.indices,
-            matrix.data,
+        self._row_of.flat[cells] = first + np.arange(len(cells))
+        ready = np.column_stack([first + len(cells) + np.arange(len(early)), early])
+        self._cells, self._ready = np.append(self._cells, cells), np.vstack([self._ready, ready])
+        upper = np.append(
+            np.ones(len(cells)), self.problem.curves.at(self.groups.curve[early[:, 0]], early[:, 1].copy())
         )
-        self._solve(_DUAL_SIMPLEX)
+        self._upper = np.append(self._upper, upper)
+        self._program.add_rows(upper, self._entries(self.columns, first, cells, ready)[0])
+        self._solve()
         return True
 
     def forget(self, keep: int) -> None:
         """Delete the unused columns but for the `keep` that are nearest to paying."""
         if len(self.columns) <= keep:
             return
-        reduced = (
-            np.array(self._highs.getSolution().col_dual)
-            * self._unit
-            / self.groups.total[self.columns["group"]]
-        )
+        reduced = self._solved.reduced * self._unit / self.groups.total[self.columns["group"]]
         idle = np.flatnonzero((self.shares == 0) & (reduced < -1e-9))
-        gone = np.sort(idle[np.argsort(-reduced[idle], kind="stable")[keep:]])
-        if len(gone):
-            self._highs.deleteCols(len(gone), gone)
-            self.columns, self.shares = np.delete(self.columns, gone), np.delete(self.shares, gone)
-            self.banned, self._worth = np.delete(self.banned, gone), np.delete(self._worth, gone)
+        if len(idle) > keep:
+            kept = np.ones(len(reduced), np.bool_)
+            kept[idle[np.argsort(-reduced[idle], kind="stable")[keep:]]] = False
+            self._program.delete(~kept)
+            self.columns, self.shares = self.columns.compress(kept), self.shares[kept]
+            self.banned, self._worth = self.banned[kept], self._worth[kept]
+            self._solved = self._solved._replace(reduced=self._solved.reduced[kept])
 
-    def prices(self) -> Prices:
-        """The duals of the last solution."""
-        duals, count = np.append(self._duals, 0) * self._unit, len(self.groups.total)
-        on_arc = np.maximum(duals[self._row_of], 0) / self.problem.arcs.capacity[:, None]
+    @property
+    def duals(self) -> Duals:
+        """Those of the last solution."""
+        return Duals(self._solved.of_group, self._solved.of_row)
+
+    def prices(self, given: Duals) -> Prices:
+        """What these duals charge."""
+        duals, count, arc = (
+            given.of_row * self._unit,
+            len(self.groups.total),
+            self._cells // self.load.shape[1],
+        )
+        on_arc, on_cell = np.zeros(self.load.shape), np.maximum(duals[self._row_of.flat[self._cells]], 0)
+        on_arc.flat[self._cells] = on_cell / self.problem.arcs.capacity[arc]
         at_node = np.full(self.problem.nodes, -np.inf)
         at_node[self.problem.destinations] = self.value[self.problem.destinations]
         at_node[self._shelters] -= duals[self._storing_row[self._shelters]] / self._storage
         row, group, tick = self._ready[np.argsort(self._ready[:, 1], kind="stable")].T
         return Prices(
             on_arc=on_arc,
-            priced=np.count_nonzero(on_arc, axis=1),
+            priced=np.bincount(arc[on_cell > 0], minlength=len(on_arc)),
             at_node=at_node,
-            of_group=duals[:count] / self.groups.total,
+            of_group=given.of_group * self._unit / self.groups.total,
             ready_first=np.searchsorted(group, np.arange(count + 1)),
             ready_tick=np.ascontiguousarray(tick),
             ready_price=duals[row] / self.groups.total[group],
@@ -228,109 +226,89 @@ class Master:
             for_haste=HASTE,
         )
 
-    def _load(self) -> None:
-        self._highs.clearModel()
-        self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-        lower, count = np.full(len(self._upper), -np.inf), len(self._upper)
-        self._highs.addRows(count, lower, self._upper, 0, np.zeros(count, np.int32), [], [])
-        self._worth = self._add_columns(self.columns, self.banned)
+    def _too_early(self, columns: Records, shares: Floats) -> Ints:
+        """Each group that these orders take sooner than it is ready, and a tick that has no row for it."""
+        if not self._curved:
+            return np.zeros((0, 2), np.int64)
+        excess, tick = np.zeros(len(self._ever)), np.zeros(len(self._ever), np.int64)
+        order = np.argsort(columns["group"], kind="stable")
+        find_unready(columns.take(order), shares[order], self.groups, self.problem.curves, excess, tick)
+        early, known = np.flatnonzero(excess > SLACK), set(map(tuple, self._ready[:, 1:].tolist()))
+        new = [each for each in zip(early.tolist(), tick[early].tolist(), strict=True) if each not in known]
+        return np.array(new, np.int64).reshape(-1, 2)
 
-    def _add_columns(self, columns: Records, banned: Flags) -> Floats:
-        count = len(columns)
-        entries, (worth, driving) = self._entries(columns, self._row_of, self._storing_row, self._ready)
-        divisor = np.ones(len(self._upper))
-        divisor[self._storing_row[self._shelters]] = self._storage
-        rows, at = np.append(entries["row"], columns["group"]), np.append(entries["column"], np.arange(count))
-        values = np.append(entries["value"] / divisor[entries["row"]], np.ones(count))
-        matrix = coo_array((values, (rows, at)), (len(self._upper), count)).tocsc()
+    def _load(self) -> None:
+        columns, self._worth = self._written(self.columns, self.banned)
+        self._program.load(self._upper, columns)
+
+    def _written(self, columns: Records, banned: Flags) -> tuple[Columns, Floats]:
+        """`columns` as the program has them, and each one's amount at its destinations' value."""
+        entries, (worth, driving) = self._entries(columns, 0, self._cells, self._ready)
+        divisor = np.append(self._storage, np.ones(len(self._upper) - len(self._storage)))
+        entries = entries._replace(value=entries.value / divisor[entries.row])
         haste = self.groups.total[columns["group"]] * (1 - (columns["end"] - columns["start"]) / self.ticks)
         gain = (worth - DRIVING * driving / self.ticks - HASTE * haste) / self._unit
-        upper = self._most(columns) * ~banned
-        self._highs.addCols(
-            count, gain, np.zeros(count), upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
-        return np.asarray(worth)
+        return Columns(columns["group"].copy(), gain, self._most(columns) * ~banned, entries), worth.copy()
 
     def _most(self, columns: Records) -> Floats:
         most = np.zeros(len(columns))
         _most_shares(columns, self.groups.curve, self.problem.curves, most)
         # A bound that its group's row implies would only take that row's dual.
-        return np.where(most >= self._upper[columns["group"]], 2.0, most)
+        return np.where(most >= self._ever[columns["group"]], 2.0, most)
 
-    def _entries(
-        self, columns: Records, row_of: Indices, storing_row: Indices, ready: Ints
-    ) -> tuple[Records, Floats]:
-        worth, room, has_row = (
-            np.empty((len(columns), 2)),
-            32 * len(columns) + 256,
-            (row_of != NO_ROW).any(axis=1),
-        )
+    def _entries(self, columns: Records, first: int, cells: Ints, ready: Ints) -> tuple[Entries, Floats]:
+        """What `columns` take of the rows from `first` on, which are for these `cells` and `ready` limits."""
+        worth, room = np.empty((len(columns), 2)), 32 * len(columns) + 256
+        has_row = np.zeros(len(self.load), np.bool_)
+        has_row[cells // self.load.shape[1]] = True
         while True:
-            entries, sums = np.empty(room, _ENTRY), np.zeros(len(self._upper))
+            entries = Entries(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room))
+            sums = np.zeros(len(self._upper))
             count = add_entries(
                 columns,
                 self.trees,
                 self.groups,
                 self.problem.arcs,
                 self.stages,
-                row_of,
+                first,
+                self._row_of,
                 has_row,
-                storing_row,
+                self._storing_row,
                 self.value,
                 sums,
                 entries,
                 worth,
             )
             if count >= 0:
-                return np.append(entries[:count], _left_by(columns, ready)), worth.T
+                entries = Entries._make(each[:count] for each in entries)
+                return entries.joined(_left_by(columns, ready)) if len(ready) else entries, worth.T
             room *= 4
 
-    def _solve(self, strategy: int) -> None:
-        if not len(self.columns):
-            self._duals = np.zeros(len(self._upper))
-            return
-        for attempt in (strategy, _DUAL_SIMPLEX, _PRIMAL_SIMPLEX):
-            self._highs.setOptionValue("simplex_strategy", attempt)
-            self._highs.run()
-            self.work += (10 + self._highs.getInfo().simplex_iteration_count) * len(self._upper)
-            self._monitor.check()
-            if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                found = self._highs.getSolution()
-                shares, self._duals = np.array(found.col_value), np.array(found.row_dual)
-                usable = ~self.banned & (self.columns["end"] > self.columns["start"])
-                self.shares = np.where(usable & (shares > SUM), shares, 0)
-                return
-            self._highs.clearSolver()
-        status = self._highs.modelStatusToString(self._highs.getModelStatus())
-        raise SolverError(f"the orders' linear program ended with status {status!r}")
+    def _solve(self) -> None:
+        nothing = np.zeros(0)
+        solved: Solved | None = Solved(nothing, nothing, 0 * self._ever, 0 * self._upper, 0)
+        if len(self.columns):
+            solved = self._program.solve()
+        if not solved and isinstance(self._program, GubProgram):
+            self._program = HighsProgram(self._ever, self._monitor)
+            self._load()
+            solved = self._program.solve()
+        if not solved:
+            raise SolverError("the orders' linear program could not be solved")
+        self._solved, self.work = solved, self.work + solved.work
+        usable = ~self.banned & (self.columns["end"] > self.columns["start"])
+        self.shares = np.where(usable & (solved.shares > SUM), solved.shares, 0)
 
 
-def _highs(monitor: Monitor) -> Any:
-    highs = highspy.Highs()
-    for key, value in {
-        "output_flag": False,
-        "presolve": "off",
-        "simplex_price_strategy": 1,
-        "solver": "simplex",
-        "primal_feasibility_tolerance": 1e-9,
-        "dual_feasibility_tolerance": 1e-8,
-        "small_matrix_value": 1e-12,
-        "simplex_dual_edge_weight_strategy": 1,
-    }.items():
-        highs.setOptionValue(key, value)
-    return highs
-
-
-def _left_by(columns: Records, ready: Ints) -> Records:
+def _left_by(columns: Records, ready: Ints) -> Entries:
     """The entries of the rows that limit who has left a group by some tick."""
     order = np.argsort(columns["group"], kind="stable")
     begin, end = (np.searchsorted(columns["group"][order], ready[:, 1], side) for side in ("left", "right"))
     row, _, tick = np.repeat(ready, end - begin, axis=0).T
     column = order[np.arange(len(row)) + np.repeat(end - np.cumsum(end - begin), end - begin)]
     start, length = columns["start"][column], np.maximum(columns["end"] - columns["start"], 1)[column]
-    entries = np.empty(len(row), _ENTRY)
-    entries["row"], entries["column"], entries["value"] = row, column, np.minimum((tick - start) / length, 1)
-    return entries[entries["value"] > 0]
+    share = np.minimum((tick - start) / length, 1)
+    return Entries(row[share > 0].astype(np.int32), column[share > 0].astype(np.int32), share[share > 0])
 
 
 @jit

@@ -61,6 +61,29 @@ class Run(NamedTuple):
 
 
 @jit
+def arc_costs(
+    arcs: TimedArcs,
+    prices: Prices,
+    load: Floats,
+    first: int,
+    after: int,
+    run: Run,
+    crowding: float,
+    cost: Floats,
+) -> None:
+    """Fill in each arc's `cost` to a person in a run of stages. One that is full costs `crowding` more."""
+    for arc in range(len(cost)):
+        price = full = 0.0
+        for stage in range(np.uint64(first), np.uint64(after)):
+            price, full = price + prices.on_arc[arc, stage], max(full, min(load[arc, stage], 1.0))
+        full *= full
+        full *= full
+        cost[arc] = (
+            price / (run.end - run.begin) + prices.per_tick * arcs.transit[arc] + crowding * full * full
+        )
+
+
+@jit
 def grow_tree(
     entering: Incidence,
     arcs: TimedArcs,
@@ -102,14 +125,8 @@ def grow_tree(
             lost = max(run.end - latest - to_go[tail], 0) / (run.end - run.begin)
             then = max(int(min(price + lost * run.loss, 1e6) * _GRAIN), key + 1)
             if then < other["key"]:
-                other["key"], other["price"], other["transit"], other["closing"] = (
-                    then,
-                    price,
-                    transit,
-                    closing,
-                )
-                other["narrowest"], other["root"] = min(label["narrowest"], arcs.capacity[arc]), label["root"]
-                other["priced"], tree[tail] = arc if prices.priced[arc] else label["priced"], arc
+                other["key"], other["price"], tree[tail] = then, price, arc
+                _extend(label, arc, arcs, prices, other)
                 size = heap.push(queue, size, then, tail)
 
 
@@ -147,54 +164,115 @@ def fit_windows(
     best: Records,
 ) -> None:
     """For each `wanted` group whose column on this tree beats its `gains`, put that column in `best`."""
-    starts, ends, edge, passed, met = room
     for group in wanted:
-        curve, total = groups.curve[group], groups.total[group]
-        closing, transit, narrowest, worth = NEVER, 0, np.inf, -prices.of_group[group]
+        _fit(labels, tree, group, groups, curves, arcs, stages, ticks, prices, room, gains, best)
+
+
+@jit
+def refit_windows(
+    columns: Records,
+    trees: Indices,
+    labels: Records,
+    path: Ints,
+    groups: Groups,
+    curves: Curves,
+    arcs: TimedArcs,
+    stages: Stages,
+    ticks: int,
+    prices: Prices,
+    room: Room,
+    gains: Floats,
+    best: Records,
+) -> None:
+    """`fit_windows` on the routes that these `columns` take. `path` is room for one of them."""
+    for column in columns:
+        group, tree = column["group"], trees[column["tree"]]
         for member in range(groups.first[group], groups.first[group + 1]):
-            label = labels[groups.node[member]]
-            if label["key"] == NEVER:
-                worth = -np.inf
-                break
-            closing, transit = min(closing, label["closing"]), max(transit, label["transit"])
-            narrowest = min(narrowest, label["narrowest"] * total / groups.amount[member])
-            share = groups.amount[member] / total
-            worth += share * (prices.at_node[label["root"]] - prices.per_tick * label["transit"])
-        ready, latest = curves.time[curves.first[curve]], min(closing, ticks - transit)
-        if worth * total <= gains[group] or latest <= ready:
-            continue
-        members = groups.node[groups.first[group] : groups.first[group + 1]]
-        count = _edges(labels, members, arcs, stages, ready, latest, room)
-        for at in range(len(members)):
-            part = groups.amount[groups.first[group] + at] / total
-            _add_prices(labels, members[at], part, arcs, stages, prices.on_arc, count, room)
-        curved = curves.time[curves.first[curve + 1] - 1] > ready + 1
-        for last in range(count):
-            end = ends[last]
-            for first in range(count + curved):
-                if first == count:
-                    # Nothing is known of the prices before this start, so it pays as an earlier one would.
-                    starts[count], edge[count], passed[count] = _first_to_empty(curves, curve, end), 0, 0
-                    for other in range(count):
-                        if starts[other] <= starts[count]:
-                            passed[count] = max(passed[count], passed[other])
-                start = starts[first]
-                if end <= start:
-                    continue
-                gain = worth - (met[last] - passed[first]) / (end - start)
-                gain -= prices.for_haste * (1 - (end - start) / ticks)
-                if gain * total <= gains[group]:
-                    continue
-                for row in range(prices.ready_first[group], prices.ready_first[group + 1]):
-                    gain -= prices.ready_price[row] * left_by(start, end, prices.ready_tick[row])
-                gain *= min(total * most_share(curves, curve, start, end), narrowest * (end - start))
-                if gain > gains[group]:
-                    column, gains[group] = best[group], gain
-                    column["group"], column["tree"], column["transit"] = group, tree, transit
-                    column["start"], column["end"], column["closing"] = start, end, closing
-                    column["start_edge"], column["start_lag"] = edge[first], stages.edge[edge[first]] - start
-                    column["end_edge"] = edge[last] if last else len(stages.edge) - 1
-                    column["end_lag"] = stages.edge[edge[last]] - end if last else 0
+            node, count = groups.node[member], 0
+            while tree[node] != ROOT:
+                path[count] = tree[node]
+                node, count = np.int64(arcs.head[tree[node]]), count + 1
+            label = labels[node]
+            label["key"], label["transit"], label["closing"] = 0, 0, NEVER
+            label["narrowest"], label["root"], label["priced"] = np.inf, node, -1
+            for at in range(count - 1, -1, -1):
+                arc = path[at]
+                labels[arcs.tail[arc]]["key"] = 0
+                _extend(labels[arcs.head[arc]], arc, arcs, prices, labels[arcs.tail[arc]])
+        _fit(labels, column["tree"], group, groups, curves, arcs, stages, ticks, prices, room, gains, best)
+
+
+@inline
+def _extend(label: np.void, arc: int, arcs: TimedArcs, prices: Prices, other: np.void) -> None:
+    """Make `other` the route that takes `arc` and then that of `label`."""
+    other["transit"] = label["transit"] + arcs.transit[arc]
+    other["closing"] = min(label["closing"], arcs.closing[arc]) - arcs.transit[arc]
+    other["narrowest"], other["root"] = min(label["narrowest"], arcs.capacity[arc]), label["root"]
+    other["priced"] = arc if prices.priced[arc] else label["priced"]
+
+
+@inline
+def _fit(
+    labels: Records,
+    tree: int,
+    group: int,
+    groups: Groups,
+    curves: Curves,
+    arcs: TimedArcs,
+    stages: Stages,
+    ticks: int,
+    prices: Prices,
+    room: Room,
+    gains: Floats,
+    best: Records,
+) -> None:
+    starts, ends, edge, passed, met = room
+    curve, total = groups.curve[group], groups.total[group]
+    closing, transit, narrowest, worth = NEVER, 0, np.inf, -prices.of_group[group]
+    for member in range(groups.first[group], groups.first[group + 1]):
+        label = labels[groups.node[member]]
+        if label["key"] == NEVER:
+            worth = -np.inf
+            break
+        closing, transit = min(closing, label["closing"]), max(transit, label["transit"])
+        narrowest = min(narrowest, label["narrowest"] * total / groups.amount[member])
+        share = groups.amount[member] / total
+        worth += share * (prices.at_node[label["root"]] - prices.per_tick * label["transit"])
+    ready, latest = curves.time[curves.first[curve]], min(closing, ticks - transit)
+    if worth * total <= gains[group] or latest <= ready:
+        return
+    members = groups.node[groups.first[group] : groups.first[group + 1]]
+    count = _edges(labels, members, arcs, stages, ready, latest, room)
+    for at in range(len(members)):
+        part = groups.amount[groups.first[group] + at] / total
+        _add_prices(labels, members[at], part, arcs, stages, prices.on_arc, count, room)
+    curved = curves.time[curves.first[curve + 1] - 1] > ready + 1
+    for last in range(count):
+        end = ends[last]
+        for first in range(count + curved):
+            if first == count:
+                # Nothing is known of the prices before this start, so it pays as an earlier one would.
+                starts[count], edge[count], passed[count] = _first_to_empty(curves, curve, end), 0, 0
+                for other in range(count):
+                    if starts[other] <= starts[count]:
+                        passed[count] = max(passed[count], passed[other])
+            start = starts[first]
+            if end <= start:
+                continue
+            gain = worth - (met[last] - passed[first]) / (end - start)
+            gain -= prices.for_haste * (1 - (end - start) / ticks)
+            if gain * total <= gains[group]:
+                continue
+            for row in range(prices.ready_first[group], prices.ready_first[group + 1]):
+                gain -= prices.ready_price[row] * left_by(start, end, prices.ready_tick[row])
+            gain *= min(total * most_share(curves, curve, start, end), narrowest * (end - start))
+            if gain > gains[group]:
+                column, gains[group] = best[group], gain
+                column["group"], column["tree"], column["transit"] = group, tree, transit
+                column["start"], column["end"], column["closing"] = start, end, closing
+                column["start_edge"], column["start_lag"] = edge[first], stages.edge[edge[first]] - start
+                column["end_edge"] = edge[last] if last else len(stages.edge) - 1
+                column["end_lag"] = stages.edge[edge[last]] - end if last else 0
 
 
 @inline

@@ -32,10 +32,10 @@ _AMPLE, _UNPRICED = 1.5, 0.03
 _MOST_STEPS = 40
 """The climb's steps, after which it no longer goes on at one horizon."""
 
-_FIRST_ROUNDS = 15
-"""The rounds of pricing at the bound, where prices say most."""
+_FIRST_ROUNDS, _LATER_ROUNDS = 15, 12
+"""The rounds of pricing at the bound, where prices say most, and at each later horizon of the climb."""
 
-_POLISH = 6
+_POLISH = 2
 """The rounds of pricing that only shorten routes."""
 
 _STEP = 0.025
@@ -97,7 +97,7 @@ class _Search:
         elif self._small or task.problem.settled > 1:
             # Curves and closures make Newton's estimate a poor one.
             best = self._bisect(best, short, goal)
-        else:
+        elif self._master.work < _WORK:
             best = self._press(best, goal)
         if met and self._unrounded < best.plan.ticks:
             best = self._round_again(best, goal)
@@ -107,7 +107,7 @@ class _Search:
     def _climb(self, goal: float) -> tuple[Found, int]:
         """A plan that meets `goal`, and a horizon that did not; or else the best plan that time allows."""
         task, master = self._task, self._master
-        worth, short = self._try(self._first, goal, _FIRST_ROUNDS), self._first - 1
+        worth, short = self._try(master.ticks, goal, _FIRST_ROUNDS), self._first - 1
         most, stride, barren, steps = worth, 0, 0, 0
         while worth < goal and master.ticks < task.deadline and barren < 2:
             lacking, short, steps = goal - worth, master.ticks, steps + 1
@@ -122,7 +122,7 @@ class _Search:
                 if steps > _MOST_STEPS:
                     break
                 step = 0
-            worth = self._try(min(master.ticks + step, task.deadline), goal, 12)
+            worth = self._try(min(master.ticks + step, task.deadline), goal, _LATER_ROUNDS)
             late = master.ticks > task.problem.settled + self._longest() or master.ticks > 64 * self._first
             # What rounding has just taken away says nothing against more time.
             rounded = self._rounded_at == master.ticks and steps <= 16
@@ -138,7 +138,7 @@ class _Search:
         master, ample = self._master, max(_AMPLE * self._first, self._task.problem.settled + self._longest())
         if not len(self._closing) or master.ticks <= ample:
             return False
-        return bool(master.prices().on_arc[:, -1].max() < _UNPRICED * master.ticks)
+        return bool(master.prices(master.duals).on_arc[:, -1].max() < _UNPRICED * master.ticks)
 
     def _press(self, best: Found, goal: float) -> Found:
         """Price at horizons that are a little too short, while that brings Newton's estimate down.
@@ -219,7 +219,7 @@ class _Search:
         master, generator, goal = self._master, self._generator, best.worth * _ALL
         self._move(best.plan.ticks)
         generator.reopen(np.ones_like(generator.closed) if self._small else master.left_short)
-        generator.polish(100 if self._small else _POLISH if master.work < _WORK else 3)
+        generator.polish(100 if self._small else _POLISH if master.work < _WORK else 1)
         self._round(goal, 2)
         if master.worth >= goal:
             best = self._found()

@@ -8,6 +8,7 @@ import pytest
 import evacflow
 from benchmarks.cities import populated
 from evacflow.solver.orders import check, groups, search
+from evacflow.solver.orders.linear import gub
 from tests.data import SHARED, needs_shared
 from tests.library.solver.orders.towns import planned, scenario
 
@@ -152,6 +153,18 @@ def test_each_stage_shows_progress_and_can_be_stopped(city, stage):
     with pytest.raises(evacflow.Stopped):
         evacflow.solve(city, monitor)
     assert monitor.stage == stage
+
+
+@pytest.mark.slow
+def test_a_program_that_outgrows_its_dense_inverse_is_handed_to_highs(city, monkeypatch):
+    answers, solve = [], gub.GubProgram.solve
+    monkeypatch.setattr(gub, "_MOST_CELLS", 100)
+    monkeypatch.setattr(gub.GubProgram, "solve", lambda self: answers.append(solve(self)) or answers[-1])
+    result = evacflow.solve(city)
+    evacflow.verify(city, result)
+    assert answers[0] is not None
+    assert answers[-1] is None
+    assert result.horizon <= 1.08 * result.bound.horizon
 
 
 def under_a_front(people, *, begins, per_street, streets):

@@ -142,13 +142,17 @@ def soonest_near(problem: Evacuation, amount: float, like: TimedCut, most: int, 
         cut, step = _refined(problem, like, max(like.ticks - step, 0), monitor), 2 * step
     if problem.settled > 1 or cut.ticks * _ROUGHLY < 1:
         return _climbed(problem, cut, goal, most, monitor, thorough=False, widest=False)
-    for _ in range(_MOST_CLIMBS):
-        best = _stretched(problem, cut, goal, most, monitor, _ROUGHLY)
+    best = _stretched(problem, cut, goal, most, monitor, _ROUGHLY)
+    while best.ticks + 1 < most:
         # A little short of that, the sources that are nearly tight are still in the cut.
         search = _Search(problem, best.ticks - int(10 * _ROUGHLY * best.ticks), monitor)
         cut = search.refine(search.widely(1, *_carried(best, search.ticks)))
-        if best.ticks + 1 == most or cut.amount >= best.amount * (1 - 12 * _ROUGHLY):
+        if cut.amount >= best.amount * (1 - 12 * _ROUGHLY):
             break
+        later = _stretched(problem, cut, goal, most, monitor, _ROUGHLY)
+        if later.ticks <= best.ticks * (1 + 2 * _ROUGHLY):
+            break
+        best = later
     return Soonest(best.ticks + 1, best)
 
 

@@ -15,6 +15,8 @@ from evacflow.replay.levels import Levels, sum_rows
 UNKNOWN = -1
 """In place of an element that the network lacks. An unknown link's arc is negative too."""
 
+_MOST_STEPS = 2_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class Journeys:
@@ -60,9 +62,20 @@ class Journeys:
             enters=clock[1:] - arcs.transit[arc] - clock[first[whose]],
         )
 
-    def loads(self, group: Ints, steps: Ints | slice = slice(None)) -> Levels:
+    def loads(self, group: Ints, steps: Ints | None = None) -> Levels:
         """The rate at which `steps` are entered, added up by their `group`."""
-        order, enters = self.order[steps], self.enters[steps]
+        if len(group) <= _MOST_STEPS:
+            return self._loads(group, steps)
+        # Adding up takes twenty times the steps' memory, so it is done for some of the groups at a time.
+        part = (np.cumsum(np.bincount(group)) // _MOST_STEPS).astype(np.int32)[group]
+        some = (np.flatnonzero(part == each) for each in np.flatnonzero(np.bincount(part)))
+        parts = [self._loads(group[at], at if steps is None else steps[at]) for at in some]
+        return Levels._make(np.concatenate(column) for column in zip(*parts, strict=True))
+
+    def _loads(self, group: Ints, steps: Ints | None) -> Levels:
+        order, enters = (
+            (self.order, self.enters) if steps is None else (self.order[steps], self.enters[steps])
+        )
         return sum_rows(group, self.start[order] + enters, self.end[order] + enters, self.rate[order])
 
     def departures(self) -> Levels:

@@ -3,6 +3,10 @@
 import numpy as np
 import pytest
 
+import evacflow
+from benchmarks.cities import populated
+from evacflow.analysis.traffic import journeys
+from evacflow.replay import orders
 from evacflow.replay.levels import sum_rows
 
 
@@ -22,3 +26,15 @@ def test_sums_match_a_dense_table(fraction, stretch, spread):
         found[at // spread, first // stretch : last // stretch] += level
     assert found == pytest.approx(expected, abs=1e-12)
     assert np.abs(levels.rate).min() > 0.1
+
+
+def test_the_loads_of_many_orders_are_added_up_in_parts(monkeypatch):
+    city = populated(400, 60, people=6000)
+    driven = journeys(city, evacflow.solve(city))
+    steps = np.arange(0, len(driven.arc), 2)
+    whole = driven.loads(driven.arc), driven.loads(driven.arc[steps], steps)
+    monkeypatch.setattr(orders, "_MOST_STEPS", 20)
+    parts = driven.loads(driven.arc), driven.loads(driven.arc[steps], steps)
+    assert len(steps) > 100
+    for one, other in zip(whole, parts, strict=True):
+        assert np.array(other) == pytest.approx(np.array(one))

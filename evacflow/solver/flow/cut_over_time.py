@@ -148,7 +148,11 @@ def soonest_near(problem: Evacuation, amount: float, like: TimedCut, most: int, 
         search = _Search(problem, best.ticks - int(10 * _ROUGHLY * best.ticks), monitor)
         cut = search.refine(search.widely(1, *_carried(best, search.ticks)))
         if cut.amount >= best.amount * (1 - 12 * _ROUGHLY):
-            break
+            # A little past it, a few who need much longer are no longer hidden by the rest.
+            search = _Search(problem, min(best.ticks + 1 + int(5 * _ROUGHLY * best.ticks), most - 1), monitor)
+            if (cut := search.widely(1, *_carried(best, search.ticks))).amount >= goal:
+                break
+            cut = search.refine(cut)
         later = _stretched(problem, cut, goal, most, monitor, _ROUGHLY)
         if later.ticks <= best.ticks * (1 + 2 * _ROUGHLY):
             break
@@ -157,7 +161,8 @@ def soonest_near(problem: Evacuation, amount: float, like: TimedCut, most: int, 
 
 
 def _needs_widest(problem: Evacuation) -> bool:
-    return problem.settled > 1 or len(problem.arcs.tail) <= _FEW_ARCS
+    bends = problem.settled > 1 or bool(np.isfinite(problem.storage).any())
+    return bends or len(problem.arcs.tail) <= _FEW_ARCS
 
 
 def _climbed(
@@ -218,10 +223,11 @@ def _stretched(
 ) -> TimedCut:
     """A cut like `cut` for the most ticks below `most` that keep it under `goal`, by the secant method.
 
-    It may stop the share `within` of `goal` short.
+    It may stop short by the share `within` of what its arcs carry.
     """
     step, over, secants = max(1, int(cut.ticks * min(1 - cut.amount / goal, 0.5))), None, 0
-    while cut.ticks + 1 < (most if over is None else over.ticks) and cut.amount < goal * (1 - within):
+    near = within and within * float(arc_terms(problem.arcs, cut.potentials).sum())
+    while cut.ticks + 1 < (most if over is None else over.ticks) and cut.amount < goal - near:
         ticks = min(cut.ticks + step, most - 1)
         if over is not None:
             # Once everything is placed the sum is level, so every third step just halves the range.
@@ -233,7 +239,7 @@ def _stretched(
             over = later
         else:
             slope = (later.amount - cut.amount) / (ticks - cut.ticks)
-            lacking = goal * (1 - within / 2) - later.amount
+            lacking = goal - near / 2 - later.amount
             cut, step = later, 1 + int(min(max(lacking, 0) / slope if slope > 0 else np.inf, 2 * ticks))
     return cut
 

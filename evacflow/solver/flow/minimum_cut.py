@@ -52,22 +52,33 @@ class MaximumPreflow(NamedTuple):
 
 
 def maximum_preflow(
-    tail: Indices, head: Indices, capacity: Floats, supply: Floats, monitor: Monitor
+    tail: Indices,
+    head: Indices,
+    capacity: Floats,
+    supply: Floats,
+    monitor: Monitor,
+    like: Floats | None = None,
 ) -> MaximumPreflow:
-    """`supply` is what each node can send, or take if negative."""
+    """`supply` is what each node can send, or take if negative. `like` is a flow to start from.
+
+    Where that flow no longer fits, a node may send more than it gets, and so can take as much. The cut and
+    the excess before it are right all the same (Kohli and Torr, 2005).
+    """
     count = len(supply)
     nodes, backward = np.zeros(count, _NODE), np.empty(len(tail), np.int32)
     nodes["excess"] = supply
     heights = (np.empty(count + 1, np.int32) for _ in range(3))
     preflow = _Preflow(nodes, np.empty(2 * len(tail), _ARC), *heights)
-    _link_up(preflow, tail, head, capacity, backward)
+    _link_up(preflow, tail, head, capacity, np.zeros(0) if like is None else like, backward)
     while not _push(preflow, max(_WORK_PER_CALL, 20 * len(tail))):
         monitor.check()
     return MaximumPreflow(preflow.arcs["residual"][backward], nodes["excess"].copy(), nodes["height"] < count)
 
 
 @jit
-def _link_up(preflow: _Preflow, tail: Indices, head: Indices, capacity: Floats, backward: Indices) -> None:
+def _link_up(
+    preflow: _Preflow, tail: Indices, head: Indices, capacity: Floats, like: Floats, backward: Indices
+) -> None:
     nodes, arcs = preflow.nodes, preflow.arcs
     for at in range(len(tail)):
         nodes[tail[at]]["last"] += 1
@@ -84,6 +95,11 @@ def _link_up(preflow: _Preflow, tail: Indices, head: Indices, capacity: Floats, 
         arcs[there]["residual"], arcs[there]["head"], arcs[there]["opposite"] = capacity[at], head[at], back
         arcs[back]["residual"], arcs[back]["head"], arcs[back]["opposite"] = 0, tail[at], there
         backward[at] = back
+        if len(like):
+            flow = min(like[at], capacity[at])
+            arcs[there]["residual"], arcs[back]["residual"] = capacity[at] - flow, flow
+            nodes[tail[at]]["excess"] -= flow
+            nodes[head[at]]["excess"] += flow
 
 
 @jit

@@ -1,11 +1,14 @@
 """The corridors of a plan: the best set that any static model suggests, less whatever does not pay."""
 
-import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from evacflow.model.arrays import Ints
+from evacflow.model.certificate import EVER
 from evacflow.monitor import Monitor
+from evacflow.solver.flow.over_time import NEVER
 from evacflow.solver.orders.bounds import Bounds, Score
 from evacflow.solver.orders.corridors.cover import Cover, Ways
 from evacflow.solver.orders.corridors.proposals import Proposer
@@ -16,7 +19,15 @@ from evacflow.solver.orders.roads import RoadMaker, Roads
 PEOPLE_THAT_PAY, TIME_THAT_PAYS = 0.002, 0.01
 """A corridor pays when this share of the people, or else of the clearance time, is lost without it."""
 
-_BISECTIONS = 5
+_AIMS = (0.2, 0.5, 0.5, 0.5)
+"""Where each aim lies between the bound and the best so far. A cover that aims too low is still of use."""
+
+_AIMS_IF_FLATTERED = (0.5,) * 5
+"""The same where roads close or people come late. Aims then reach below the bound, as squeezes."""
+
+_CLOSE = 1.03
+"""Aims that are nearer than this give the same corridors."""
+
 _SQUEEZES = (1, 0.8, 0.6, 0.4)
 """A static model flatters the roads where they close or people come late, so it is also tried with less."""
 
@@ -73,23 +84,29 @@ class _Chooser:
         ):
             yield from self._squeezed(self._maker.auxiliary(0))
         if self._timed and usual.ticks > bounds.first_ticks * (1 + TIME_THAT_PAYS):
-            # The least horizon that the corridors can cover is looked for by bisection.
-            low, high = (
-                bounds.first_ticks * (0.95 if bounds.roads.problem.settled <= 1 else 0.4),
-                usual.ticks * 1.0,
-            )
-            for done in range(_BISECTIONS):
-                self._monitor.report("Choosing corridors", done / _BISECTIONS)
-                aim = math.sqrt(max(low, 0.5) * high)
-                ticks = max(int(aim), bounds.first_ticks)
-                cover = self._cover(bounds.roads, ticks, aim / ticks)
-                low, high = (low, aim) if cover.is_complete else (aim, high)
-                yield cover
-                if self._score(cover.stretches).ticks <= bounds.first_ticks and cover.is_complete:
+            yield from self._sooner(usual.ticks)
+
+    def _sooner(self, usual: int) -> Iterator[Cover]:
+        """Covers on the way to the least horizon that one is complete for, by bisection."""
+        bounds, is_close = self._bounds, self._bounds.roads.problem.settled <= 1
+        least, shares = (0.95, _AIMS) if is_close else (0.4, _AIMS_IF_FLATTERED)
+        low, high = max(least * bounds.first_ticks, 0.5), float(usual)
+        for done, share in enumerate(shares):
+            self._monitor.report("Choosing corridors", done / len(shares))
+            aim = low * (high / low) ** share
+            ticks = max(int(aim), bounds.first_ticks)
+            yield (cover := self._cover(bounds.roads, ticks, aim / ticks))
+            low, high = (low, aim) if cover.is_complete else (aim, high)
+            if (score := self._score(cover.stretches)).total >= bounds.most.amount * (1 - 1e-9):
+                high = min(high, score.ticks)
+                if score.ticks <= bounds.first_ticks * (1 + TIME_THAT_PAYS) and cover.is_complete:
                     return
+            if high < low * _CLOSE:
+                return
 
     def _squeezed(self, roads: Roads) -> Iterator[Cover]:
-        for done, squeeze in enumerate(_SQUEEZES):
+        endless = self._bounds.deadline == EVER and np.all(roads.problem.arcs.closing == NEVER)
+        for done, squeeze in enumerate(_SQUEEZES[: 1 if endless else None]):
             self._monitor.report("Choosing corridors", done / len(_SQUEEZES))
             yield self._cover(roads, self._bounds.deadline, squeeze)
 

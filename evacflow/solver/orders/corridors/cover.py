@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evacflow.model.arrays import Flags, Floats, Ints
+from evacflow.model.arrays import Flags, Ints
 from evacflow.model.certificate import EVER
 from evacflow.solver.flow.over_time import NEVER
 from evacflow.solver.orders.corridors.proposals import Proposer
@@ -13,8 +13,11 @@ from evacflow.solver.orders.corridors.static import StaticFlow, StaticModel
 from evacflow.solver.orders.corridors.stretches import Stretches, turned_lanes
 from evacflow.solver.orders.roads import RoadMaker
 
-_WIDTHS = 8
-"""How often the width that is asked of a path is halved, from all that its district leaves behind."""
+_SEARCHES = (3, 2)
+"""How many of its widest paths each search proposes."""
+
+_LENGTHENED = 2
+"""So many of the best proposals are carried on as far as they gain, before one is chosen."""
 
 _LEAST_GAIN = 1e-5
 """The share of the people that a proposal must add."""
@@ -67,12 +70,13 @@ class Cover:
     def trimmed(self) -> Stretches:
         """The corridors without the links at their ends that add next to nothing."""
         stretches = self.stretches
-        enough = min(self._tried(stretches).flow.placed, self._goal) * (1 - _TRIMMED)
+        whole = self._tried(stretches).flow
+        enough = min(whole.placed, self._goal) * (1 - _TRIMMED)
         for at in range(len(stretches)):
             for rest in (slice(1, None), slice(-1)):
                 while links := stretches[at].links[rest]:
                     shorter = (*stretches[:at], stretches[at]._replace(links=links), *stretches[at + 1 :])
-                    flow = self._model.flow(turned_lanes(shorter, self._maker.most_turned))
+                    flow = self._model.flow(turned_lanes(shorter, self._maker.most_turned), whole)
                     if flow.placed < enough or not self._ways.remain(flow.lanes):
                         break
                     stretches = shorter
@@ -81,37 +85,32 @@ class Cover:
     def _proposals(self, now: _Covered) -> list[_Covered]:
         """What may follow `now`, the best first. A second search shuns the roads that the first found."""
         found: dict[Stretches, _Covered] = {}
-        shunned, behind = self._shunned.copy(), self._proposer.behind(now.flow)
-        for _ in ("first", "second"):
-            for halved in range(_WIDTHS):
-                more = self._extended(now, behind, halved, shunned, may_open=len(now.stretches) < self._limit)
-                if more and len(more) <= self._limit and more not in found:
-                    found[more] = self._lengthened(self._tried(more))
+        shunned = self._shunned.copy()
+        for most in _SEARCHES:
+            for more in self._extensions(now, shunned, self._limit)[:most]:
+                found[more] = self._tried(more, now)
             for each in found.values():
                 shunned += 2 * (each.flow.lanes > now.flow.lanes)
-        gaining = [each for each in found.values() if self._gains(now, each)]
+        best = sorted(found.values(), key=lambda each: -self._merit(now, each))
+        best[:_LENGTHENED] = map(self._lengthened, best[:_LENGTHENED])
+        gaining = [each for each in best if self._gains(now, each)]
         return sorted(gaining, key=lambda each: -self._merit(now, each))
 
     def _lengthened(self, now: _Covered) -> _Covered:
         """`now` with its corridors carried on for as long as that places more."""
         while now.flow.placed < self._goal:
-            behind = self._proposer.behind(now.flow)
-            for halved in range(1, _WIDTHS, 2):
-                more = self._extended(now, behind, halved, self._shunned, may_open=False)
-                if more and len(more) <= len(now.stretches) and self._gains(now, self._tried(more)):
-                    now = self._tried(more)
+            for more in self._extensions(now, self._shunned, len(now.stretches)):
+                if self._gains(now, longer := self._tried(more, now)):
+                    now = longer
                     break
             else:
                 break
         return now
 
-    def _extended(
-        self, now: _Covered, behind: Floats, halved: int, shunned: Ints, *, may_open: bool
-    ) -> Stretches | None:
-        width = float(behind.max()) / 2**halved
-        return self._proposer.extend(
-            now.stretches, self._model, now.flow, behind >= width, width, shunned, may_open=may_open
-        )
+    def _extensions(self, now: _Covered, shunned: Ints, limit: int) -> list[Stretches]:
+        may_open = len(now.stretches) < limit
+        found = self._proposer.extensions(now.stretches, self._model, now.flow, shunned, may_open=may_open)
+        return [each for each in found if len(each) <= limit]
 
     def _harmless(self, now: _Covered, proposals: list[_Covered]) -> Iterator[_Covered]:
         for each in proposals:
@@ -128,8 +127,8 @@ class Cover:
         links = np.count_nonzero(then.flow.lanes) - np.count_nonzero(now.flow.lanes)
         return (min(then.flow.placed, self._goal) - now.flow.placed) / added / (1 + 1e-4 * links)
 
-    def _tried(self, stretches: Stretches) -> _Covered:
+    def _tried(self, stretches: Stretches, like: _Covered | None = None) -> _Covered:
         if stretches not in self._known:
             lanes = turned_lanes(stretches, self._maker.most_turned)
-            self._known[stretches] = _Covered(stretches, self._model.flow(lanes))
+            self._known[stretches] = _Covered(stretches, self._model.flow(lanes, like and like.flow))
         return self._known[stretches]

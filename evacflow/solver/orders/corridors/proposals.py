@@ -12,16 +12,24 @@ import numpy as np
 from evacflow.jit import inline, jit
 from evacflow.model.arrays import Flags, Floats, Indices, Ints, Records
 from evacflow.solver.flow import heap
+from evacflow.solver.flow.minimum_cut import MaximumPreflow
 from evacflow.solver.flow.over_time import NEVER, Incidence
 from evacflow.solver.orders.corridors.static import StaticFlow, StaticModel
 from evacflow.solver.orders.corridors.stretches import Stretch, Stretches, joined
 from evacflow.solver.orders.roads import NO_LANES, RoadMaker, Roads
+from evacflow.solver.tolerances import SUM
 
 _OUTSIDE, _INSIDE, _LEADING_IN = range(3)
 """Where a path is: on roads as they are, in a corridor, or in one that must end where an old one begins."""
 
 _TURNING = 4
 """How many times more a tick of turned road costs than a tick of driving."""
+
+_HALVINGS = 7
+"""The narrowest path that is looked for is what the worst district leaves behind, halved so often."""
+
+_LABEL = np.dtype([("cost", np.int64), ("width", np.float64), ("before", np.int32), ("arc", np.int32)])
+"""A state's path: its cost and width, the state before, and the arc from there (−1 between layers)."""
 
 
 class _Layout(NamedTuple):
@@ -44,13 +52,22 @@ class _Layout(NamedTuple):
 class _Request(NamedTuple):
     """What a path must be like. `opening` is the cost of a new corridor, and `NEVER` forbids one."""
 
-    width: float
     opening: int
-    origins: Flags
+    behind: Floats
+    """For each node before the cut, the amount that is left behind in its district; else 0."""
     old_begins: Flags
     old_ends: Flags
     turning: Ints
-    """For each link, what turning it costs, or `NEVER`."""
+    """For each link, what turning it costs."""
+    shunned: Ints
+
+
+class _Residual(NamedTuple):
+    capacity: Floats
+    flow: Floats
+    excess: Floats
+    most: Floats
+    lanes: Ints
 
 
 class Proposer:
@@ -76,66 +93,45 @@ class Proposer:
             Incidence.of(arcs.tail, problem.nodes),
             problem.entering,
         )
-        self._turning = np.full(len(self._links), NEVER)
-        self._turning[link[is_twin]] = _TURNING * arcs.transit[is_twin] + 1
+        self._turning = np.zeros(len(self._links), np.int64)
+        self._turning[link[is_twin]] = np.minimum(_TURNING * arcs.transit[is_twin] + 1, NEVER // 2**20)
         to_go = problem.to_go[problem.sources]
         self._opening = 2 * _TURNING * (1 + int(to_go[to_go < NEVER].max(initial=0)))
         self._queue = np.empty(8 * len(link) + 3 * problem.nodes + 1, heap.ENTRY)
+        self._labels, self._path = np.zeros(3 * problem.nodes, _LABEL), np.empty(3 * problem.nodes, np.int64)
 
-    def behind(self, flow: StaticFlow) -> Floats:
-        """For each node before the cut, the amount that is left behind in its district; else 0."""
-        behind, room = np.zeros(self._nodes), np.empty(self._nodes, np.int64)
-        _districts(self._layout, flow.preflow.excess, flow.capacity, flow.preflow.flow, behind, room)
-        return behind
+    def extensions(
+        self, stretches: Stretches, model: StaticModel, flow: StaticFlow, shunned: Ints, *, may_open: bool
+    ) -> list[Stretches]:
+        """`stretches` with what it takes to lead more out of the districts that are left short.
 
-    def extend(
-        self,
-        stretches: Stretches,
-        model: StaticModel,
-        flow: StaticFlow,
-        origins: Flags,
-        width: float,
-        shunned: Ints,
-        *,
-        may_open: bool,
-    ) -> Stretches | None:
-        """`stretches` with what it takes to lead `width` more out of `origins`, or None if nothing does.
-
-        `shunned` counts, for each link, how much rather it is left alone.
+        There is one for each width that needs another path, the widest first. `shunned` counts, for each
+        link, how much rather it is left alone.
         """
-        links, leave = self._links, self._maker.graph.leave
-        begins, ends = np.zeros((2, self._nodes), np.bool_)
-        begins[[links.head[each.links[0]] for each in stretches]] = True
-        ends[[leave[links.tail[each.links[-1]]] for each in stretches]] = True
-        turning = np.where(flow.lanes > 0, NEVER, np.minimum(self._turning, NEVER // 2**20) * (1 + shunned))
-        request = _Request(width, self._opening if may_open else NEVER, origins, begins, ends, turning)
-        cost, came_by = np.full((2, 3 * self._nodes), NEVER)
-        state = _search(
-            self._layout,
-            request,
-            flow.capacity,
-            flow.preflow.flow,
-            flow.preflow.excess,
-            model.most,
-            flow.lanes,
-            cost,
-            came_by,
-            self._queue,
-        )
-        pieces = self._pieces(state, came_by)
-        return joined(stretches, pieces, links) if pieces else None
+        links, leave, labels = self._links, self._maker.graph.leave, self._labels
+        behind, (begins, ends) = np.zeros(self._nodes), np.zeros((2, self._nodes), np.bool_)
+        _districts(self._layout, flow.preflow, flow.capacity, behind, self._path)
+        for each in stretches:
+            begins[links.head[each.links[0]]] = ends[leave[links.tail[each.links[-1]]]] = True
+        request = _Request(self._opening if may_open else NEVER, behind, begins, ends, self._turning, shunned)
+        given = _Residual(flow.capacity, flow.preflow.flow, flow.preflow.excess, model.most, flow.lanes)
+        found, widest = [], float(behind.max())
+        width = widest / 2**_HALVINGS
+        while 0 < width <= widest:
+            state = _search(self._layout, request, width, given, labels, self._queue)
+            if state < 0:
+                break
+            if pieces := self._pieces(state):
+                found.append(joined(stretches, pieces, links))
+            # The same path would be found for any width that it has.
+            while width <= labels[state]["width"]:
+                width *= 2
+        return found[::-1]
 
-    def _pieces(self, state: int, came_by: Ints) -> list[Stretch]:
+    def _pieces(self, state: int) -> list[Stretch]:
         """The unbroken runs of links that the path to `state` turns."""
-        steps, layout = [], self._layout
-        while state >= 0 and came_by[state] != NEVER:
-            arc, before = divmod(int(came_by[state]), 3 * self._nodes)
-            if arc and (link := int(layout.link[arc - 1])) != NO_LANES:
-                steps.append((state >= self._nodes, link))
-            state = before
-        runs = [
-            [link for _, link in run] for turns, run in groupby(steps[::-1], lambda step: step[0]) if turns
-        ]
+        steps = self._path[: _turned_on(self._layout, self._labels, state, self._path)][::-1].tolist()
+        runs = [list(run) for turns, run in groupby(steps, lambda link: link != NO_LANES) if turns]
         turned = [link for run in runs for link in run]
         if len(set(turned)) < len(turned):
             return []
@@ -144,77 +140,91 @@ class Proposer:
 
 @jit
 def _search(
-    layout: _Layout,
-    request: _Request,
-    capacity: Floats,
-    flow: Floats,
-    excess: Floats,
-    most: Floats,
-    lanes: Ints,
-    cost: Ints,
-    came_by: Ints,
-    queue: Records,
+    layout: _Layout, request: _Request, width: float, given: _Residual, labels: Records, queue: Records
 ) -> int:
-    """Dijkstra's algorithm over the states layer × nodes + node. Returns the one at a destination, or −1.
-
-    `came_by` gets (1 + the arc, or 0 for a change of layer) × states + the state before.
-    """
-    nodes, size, width = len(excess), 0, request.width
+    """Dijkstra's algorithm over the states layer × nodes + node. Returns the one at a destination, or −1."""
+    capacity, flow, excess, most, lanes = given
+    nodes, size, leads_in = len(excess), 0, False
+    for state in range(len(labels)):
+        labels[state]["cost"] = NEVER
     for node in range(nodes):
-        if request.origins[node]:
-            cost[node], size = 0, heap.push(queue, size, 0, node)
+        leads_in |= request.old_begins[node]
+        if request.behind[node] >= width:
+            size = _offer(-1, -1, node, 0, request.behind[node], labels, queue, size)
     while size:
         key, state = queue[0]["key"], queue[0]["node"]
-        size, layer, node = heap.drop_least(queue, size), state // nodes, state % nodes
-        if key != cost[state]:
+        size, label = heap.drop_least(queue, size), labels[state]
+        if key != label["cost"]:
             continue
+        layer, wide = int(state >= nodes) + int(state >= 2 * nodes), label["width"]
+        node = state - layer * nodes
         if layer == _OUTSIDE:
             if excess[node] <= -width:
+                label["width"] = min(wide, -excess[node])
                 return int(state)
             opening = 0 if request.old_ends[node] else request.opening
-            size = _offer(state, -1, _INSIDE * nodes + node, key + opening, cost, came_by, queue, size)
-            size = _offer(state, -1, _LEADING_IN * nodes + node, key, cost, came_by, queue, size)
+            size = _offer(state, -1, _INSIDE * nodes + node, key + opening, wide, labels, queue, size)
+            if leads_in:
+                size = _offer(state, -1, _LEADING_IN * nodes + node, key, wide, labels, queue, size)
             for at in range(layout.entering.first[node], layout.entering.first[node + 1]):
                 arc = layout.entering.arc[at]
                 if flow[arc] >= width:
                     size = _offer(
-                        state, arc, _OUTSIDE * nodes + layout.tail[arc], key, cost, came_by, queue, size
+                        state, arc, layout.tail[arc], key, min(wide, flow[arc]), labels, queue, size
                     )
         elif layer == _INSIDE or request.old_begins[node]:
-            size = _offer(state, -1, node, key, cost, came_by, queue, size)
+            size = _offer(state, -1, node, key, wide, labels, queue, size)
         for at in range(layout.leaving.first[node], layout.leaving.first[node + 1]):
             arc = layout.leaving.arc[at]
-            room, price = capacity[arc] - flow[arc], layout.transit[arc]
-            if layer != _OUTSIDE and layout.link[arc] != NO_LANES:
+            room, price, link = capacity[arc] - flow[arc], layout.transit[arc], layout.link[arc]
+            if layer != _OUTSIDE and link != NO_LANES:
                 own, beside = layout.own[arc], layout.beside[arc]
-                if not layout.is_twin[arc] or lanes[layout.link[arc]] or not most[arc]:
+                if not layout.is_twin[arc] or lanes[link] or not most[arc]:
                     continue
                 inward, outward = flow[own] if own >= 0 else 0.0, flow[beside] if beside >= 0 else 0.0
                 if beside >= 0 and lanes[layout.link[beside]]:
                     continue
                 room = most[arc] + inward + (capacity[beside] - outward if beside >= 0 else 0.0)
-                price = request.turning[layout.link[arc]] * (1 if inward - outward <= width else 16)
+                price = request.turning[link] * (1 + request.shunned[link])
+                price *= 1 if inward - outward <= width else 16
             if room >= width:
                 there = layer * nodes + layout.head[arc]
-                size = _offer(state, arc, there, key + price, cost, came_by, queue, size)
+                size = _offer(state, arc, there, key + price, min(wide, room), labels, queue, size)
     return -1
 
 
 @inline
 def _offer(
-    here: int, arc: int, there: int, key: int, cost: Ints, came_by: Ints, queue: Records, size: int
+    here: int, arc: int, there: int, key: int, width: float, labels: Records, queue: Records, size: int
 ) -> int:
-    if key >= cost[there]:
+    label = labels[there]
+    if key >= label["cost"]:
         return size
-    cost[there], came_by[there] = key, (arc + 1) * len(cost) + here
+    label["cost"], label["width"], label["before"], label["arc"] = key, width, here, arc
     return heap.push(queue, size, key, there)
 
 
 @jit
+def _turned_on(layout: _Layout, labels: Records, state: int, path: Ints) -> int:
+    """Fill in, from `state` back, the links that are turned, with `NO_LANES` for each gap. Says how many."""
+    count = 0
+    while state >= 0:
+        arc = labels[state]["arc"]
+        if arc >= 0 and layout.link[arc] != NO_LANES:
+            link = layout.link[arc] if 3 * state >= len(labels) else NO_LANES
+            if link != NO_LANES or (count and path[count - 1] != NO_LANES):
+                path[count] = link
+                count += 1
+        state = int(labels[state]["before"])
+    return count
+
+
+@jit
 def _districts(
-    layout: _Layout, excess: Floats, capacity: Floats, flow: Floats, behind: Floats, queue: Ints
+    layout: _Layout, preflow: MaximumPreflow, capacity: Floats, behind: Floats, queue: Ints
 ) -> None:
     """Give each node the excess that can reach it. Where districts meet, the first one counts."""
+    flow, excess, sink_side = preflow
     for origin in np.argsort(-excess):
         if excess[origin] <= 0:
             break
@@ -229,7 +239,9 @@ def _districts(
                 for at in range(at_node.first[node], at_node.first[node + 1]):
                     arc = at_node.arc[at]
                     other = layout.head[arc] if forward else layout.tail[arc]
-                    if not behind[other] and (capacity[arc] > flow[arc] if forward else flow[arc] > 0):
+                    room = capacity[arc] - flow[arc] if forward else flow[arc]
+                    # Rounding leaves a full arc a trace of room, which must not lead across the cut.
+                    if not behind[other] and not sink_side[other] and room > SUM * capacity[arc]:
                         behind[other], queue[queued] = 1, other
                         queued += 1
         for at in range(queued):

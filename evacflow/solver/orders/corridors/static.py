@@ -39,16 +39,16 @@ class StaticModel:
         self.most = np.minimum(arcs.capacity * self._span, 2 * self.ready)
         """For each arc, its capacity with all the lanes that it could have."""
 
-    def flow(self, lanes: Ints) -> StaticFlow:
-        """The maximum flow when each link turns this many `lanes`."""
+    def flow(self, lanes: Ints, like: StaticFlow | None = None) -> StaticFlow:
+        """The maximum flow when each link turns this many `lanes`. It is found sooner from one `like` it."""
         capacity = self._maker.capacities(self._roads, lanes) * self._span
-        return self._flow(lanes, np.minimum(capacity, 2 * self.ready))
+        return self._flow(lanes, np.minimum(capacity, 2 * self.ready), like)
 
     def ceiling(self) -> float:
         """What no reversal can beat."""
-        return self._flow(self._maker.most_turned, self.most).placed
+        return self._flow(self._maker.most_turned, self.most, None).placed
 
-    def _flow(self, lanes: Ints, capacity: Floats) -> StaticFlow:
-        arcs = self._roads.problem.arcs
-        preflow = maximum_preflow(arcs.tail, arcs.head, capacity, self._supply, self._monitor)
+    def _flow(self, lanes: Ints, capacity: Floats, like: StaticFlow | None) -> StaticFlow:
+        arcs, start = self._roads.problem.arcs, like.preflow.flow if like else None
+        preflow = maximum_preflow(arcs.tail, arcs.head, capacity, self._supply, self._monitor, start)
         return StaticFlow(lanes, capacity, preflow, self.ready - float(np.maximum(preflow.excess, 0).sum()))

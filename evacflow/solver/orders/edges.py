@@ -11,11 +11,11 @@ from evacflow.solver.orders.task import Task
 _WITH_CURVES = (0.08, 0.16, 0.26, 0.4, 0.6)
 """Shares of the time, where people take time to get ready."""
 
-_NEAR, _FAR = ((0.1, 0.6), 1.5), ((0.1, 0.4, 0.75), 1.3)
+_ARRIVED, _LATER = (0.1, 0.6), 1.5
 """Stages end when these shares of the people could have arrived, and at so many times when 90% could."""
 
-_LONG_DRIVE = 0.4
-"""The share of the time that makes a drive long. People are far if a tenth of them have such a drive."""
+_LONG_DRIVE, _WITH_LONG_DRIVES = 0.4, (0.3, 0.45, 0.6, 0.73, 0.86)
+"""If a tenth of the people need this share of the time to drive, stages end at these shares of it instead."""
 
 
 def closing_times(problem: Evacuation, ticks: int) -> Ints:
@@ -26,29 +26,33 @@ def closing_times(problem: Evacuation, ticks: int) -> Ints:
     return np.unique(arcs.closing[closes] + problem.to_go[arcs.head[closes]])
 
 
-def first_edges(task: Task, ticks: int, closing: Ints) -> Ints:
-    """The stages' inner edges. Early ones are short, while the roads fill from near to far."""
+def first_edges(task: Task, ticks: int, closing: Ints, *, finer: bool) -> Ints:
+    """The stages' inner edges. Early ones are short, while the roads fill. `finer` halves each stage."""
     problem = task.problem
     begin = min(int(problem.earliest[problem.destinations].min()), ticks)
     if problem.curves.ends.max() > problem.curves.begins.min() + 1:
         edges = begin + np.array(_WITH_CURVES) * (ticks - begin)
     else:
-        edges = np.zeros(0) if task.steady else _edges_by_arrival(problem, ticks)
+        edges = np.zeros(0) if task.steady else _edges_by_arrival(problem, begin, ticks)
     edges = np.append(edges, closing)
     if len(closing) > 4:
         edges = _edges_under_front(begin, ticks, closing, strands=task.goal < 0.99 * problem.population.sum())
         edges = edges[edges < task.deadline]
+    if finer:
+        ends = np.unique(np.append(edges[edges > begin], [begin, ticks]))
+        edges = np.append(edges, (ends[:-1] + ends[1:]) / 2)
     edges = np.unique(np.rint(edges)).astype(np.int64)
     return edges[edges > begin]
 
 
-def _edges_by_arrival(problem: Evacuation, ticks: int) -> Floats:
+def _edges_by_arrival(problem: Evacuation, begin: int, ticks: int) -> Floats:
     """Roads are idle until traffic reaches them, so the stages follow who could have arrived by then."""
     first = np.minimum(problem.to_go[problem.sources] + problem.curves.begins[problem.curve], ticks)
     reached = partial(np.quantile, first, weights=problem.population, method="inverted_cdf")
-    most = reached(0.9)
-    shares, later = _FAR if most > _LONG_DRIVE * ticks else _NEAR
-    return np.append(reached(shares), min(most * later, most + (ticks - most) * (1 - 1 / later)))
+    most = float(reached(0.9))
+    if most > _LONG_DRIVE * ticks:
+        return np.interp(_WITH_LONG_DRIVES, (0, 1), (begin, ticks))
+    return np.append(reached(_ARRIVED), most * _LATER)
 
 
 def _edges_under_front(begin: int, ticks: int, closing: Ints, *, strands: bool) -> Floats:

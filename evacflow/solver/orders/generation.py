@@ -19,6 +19,7 @@ from evacflow.solver.orders.pricing import (
     grow_tree,
     refit_windows,
 )
+from evacflow.solver.orders.task import MOST_WORK
 
 _SMOOTHING = 0.4
 """How much of the last round's prices is kept (Wentges, 1997). The duals alone swing from end to end."""
@@ -29,11 +30,19 @@ _CROWDING = 0.002
 _BEFORE_DETOURS = 15
 """The rounds in which the short routes are found."""
 
+_NEARING, _OVERTIME = 0.85, 4
+"""While a round leaves under this share of what was lacking, pricing goes on, to so many times its work."""
+
+_MOST_ROUNDS = 100
+
 _POLISHED = 0.02
 """Routes are short enough when new ones would save this share of the driving."""
 
 _BRIEF = 1_000_000
 """The master's `work` up to which another round costs next to nothing."""
+
+_DIVING = 1_000_000
+"""The `work` for which a group that loses an order may take up unused columns instead."""
 
 _FEWEST_COLUMNS = 100
 """A round adds this many columns at most, and one more for each group that is left short."""
@@ -88,17 +97,20 @@ class Generator:
         """
         master, worth, rows = self._master, [self._master.worth], [self._master.rows]
         barren = 0
-        while master.worth < goal and len(worth) <= most:
+        while master.worth < goal and most and len(worth) <= _MOST_ROUNDS:
             least = min(tolerance * master.worth, 0.1 * (goal - master.worth) if near else np.inf)
             barren = barren + 1 if self._improve(least) <= least else 0
             while master.worth >= goal and master.tighten():
                 pass
             worth.append(master.worth)
             rows.append(master.rows)
+            nearing = len(worth) > 2 and goal - worth[-1] < _NEARING * (goal - max(worth[:-1]))
+            if nearing and master.work < _OVERTIME * max(work, MOST_WORK):
+                continue
             # A round that found new rows has learnt something, even if it gained nothing.
             learning = len(rows) > 4 and rows[-1] - rows[-5] > 0.15 * rows[-1] + 2
             stalled = len(worth) > 4 and np.ptp(worth[-5:]) <= least and not learning
-            if stalled or barren == 2 or (master.work > work and len(worth) > 3):
+            if stalled or barren == 2 or len(worth) > most or (master.work > work and len(worth) > 2):
                 break
         self._settle()
 
@@ -114,15 +126,15 @@ class Generator:
         self._settle()
 
     def round(self) -> bool:
-        """Cut each group down to its largest orders, until all keep the limit. Says whether any was cut."""
-        master, cut = self._master, False
+        """Ban each group's least order, one at a time, until all keep the limit. Says whether any was cut."""
+        master, cut, hurried = self._master, False, self._master.work + _DIVING
         while True:
             used, rank = self._ranked()
-            if np.any(spare := rank >= self._limit):
-                group, over = master.columns["group"], np.zeros(len(self.closed), np.bool_)
-                over[group[used[spare]]] = True
-                banned = master.banned | over[group]
-                banned[used] = spare
+            group = master.columns["group"]
+            orders = np.bincount(group[used], minlength=len(self.closed))
+            if np.any(over := orders > self._limit):
+                banned = master.banned | (over[group] & (master.work >= hurried))
+                banned[used] = over[group[used]] & (rank == orders[group[used]] - 1)
                 self.closed |= over
                 master.ban(banned)
                 cut = True

@@ -41,14 +41,20 @@ _POLISH = 2
 _STEP = 0.025
 """While there is work to spare, the horizon rises by this share at most: prices say little at a loose one."""
 
+_BY_TIME = 0.6
+"""The share of a large lack that a step makes up for with time. Pricing finds much of the rest."""
+
 _SMALL = 5000
 """Under so many arcs times sources, it takes only moments to try everything that the search knows."""
 
 _PRESSING, _PAYING = 6, 2
 """In grains: how far below the estimate the search prices, and the gain for which it goes on doing so."""
 
-_WORK = 150_000_000
-"""The master's `work` after which the search only finishes: some five seconds."""
+_NEAR = 1.02
+"""A plan that is within this factor of its bound is not made again in finer stages."""
+
+_SPARE = 6_000_000
+"""The master's `work` up to which it is worth trying again for a luckier plan."""
 
 
 class Found(NamedTuple):
@@ -66,15 +72,22 @@ def best_plan(task: Task, monitor: Monitor) -> Found:
     groups = groups_of(problem, np.flatnonzero(can_leave))
     if not can_leave.any():
         return Found(Plan(0, groups, np.empty(0, COLUMN), np.zeros(0), np.empty((0, 0), np.int32)), 0, 0)
-    return _Search(task, groups, monitor).run()
+    search = _Search(task, groups, monitor)
+    found = search.run()
+    if not search.is_worth_repeating(found):
+        return found
+    other = _Search(task, groups, monitor, finer=True).run()
+    more = other.worth > found.worth * (1 + _SLIVERS)
+    sooner = other.worth >= found.worth * _ALL and other.plan.last_arrival < found.plan.last_arrival
+    return other if more or sooner else found
 
 
 class _Search:
-    def __init__(self, task: Task, groups: Groups, monitor: Monitor) -> None:
+    def __init__(self, task: Task, groups: Groups, monitor: Monitor, *, finer: bool = False) -> None:
         problem = task.problem
         self._task, self._monitor, self._first = task, monitor, max(task.soonest, 1)
         self._closing = closing_times(problem, min(2 * self._first, task.deadline))
-        self._edges = first_edges(task, self._first, self._closing)
+        self._edges = first_edges(task, self._first, self._closing, finer=finer)
         self._master = Master(
             problem, task.value, task.by_value, groups, self._stages(self._first), self._first, monitor
         )
@@ -97,12 +110,22 @@ class _Search:
         elif self._small or task.problem.settled > 1:
             # Curves and closures make Newton's estimate a poor one.
             best = self._bisect(best, short, goal)
-        elif self._master.work < _WORK:
+        elif self._master.work < self._task.work:
             best = self._press(best, goal)
+        else:
+            best = self._step_back(best, short, goal)
         if met and self._unrounded < best.plan.ticks:
             best = self._round_again(best, goal)
             self._limit_costs = max(self._limit_costs, 1 - self._unrounded / best.plan.ticks)
         return self._tidy(best, met=met)._replace(limit_costs=self._limit_costs)
+
+    def is_worth_repeating(self, found: Found) -> bool:
+        """Whether what `run` has `found` took next to no work, and is not near its bound."""
+        task = self._task
+        near = found.worth * _NEAR >= task.goal and (
+            task.by_value or found.plan.last_arrival <= _NEAR * self._first + 1
+        )
+        return not (near or task.steady or self._small) and self._master.work < min(_SPARE, task.work) // 2
 
     def _climb(self, goal: float) -> tuple[Found, int]:
         """A plan that meets `goal`, and a horizon that did not; or else the best plan that time allows."""
@@ -112,8 +135,8 @@ class _Search:
         while worth < goal and master.ticks < task.deadline and barren < 2:
             lacking, short, steps = goal - worth, master.ticks, steps + 1
             stride = max(2 * stride, int(master.ticks * min(2 * lacking / goal + 0.002, 1)), 1)
-            step = min(stride, self._newton(0.8 * lacking if lacking > 0.01 * goal else lacking))
-            if master.work < _WORK and not self._small and not len(self._closing) and steps <= 8:
+            step = min(stride, self._newton(_BY_TIME * lacking if lacking > 0.01 * goal else lacking))
+            if master.work < self._task.work and not self._small and not len(self._closing) and steps <= 8:
                 step = stride = min(step, int(_STEP * master.ticks))
             step = max(step, self._grain(master.ticks))
             if barren or steps > 16:
@@ -146,7 +169,11 @@ class _Search:
         Prices say most there. It may take as much work again as the climb. Then the estimate is made a plan.
         """
         master, grain = self._master, self._grain(best.plan.ticks)
-        aim, gain, most = best.plan.ticks, NEVER, min(1.5 * _WORK, max(2 * master.work, _WORK // 25))
+        aim, gain, most = (
+            best.plan.ticks,
+            NEVER,
+            min(1.5 * self._task.work, max(2 * master.work, _SPARE)),
+        )
         while gain > _PAYING * grain and aim > self._first and master.work < most:
             ticks = max(self._first, aim - _PRESSING * grain)
             if (worth := self._try(ticks, goal, 8)) >= goal:
@@ -155,15 +182,24 @@ class _Search:
             aim, gain = reach, aim - reach
         step = 1 + grain // 4
         while aim < best.plan.ticks:
-            if (worth := self._try(aim, goal, 3 if master.work < 1.5 * _WORK else 0)) >= goal:
+            if (worth := self._try(aim, goal, 3 if master.work < 1.5 * self._task.work else 0)) >= goal:
                 return self._found()
             aim, step = aim + max(step, min(self._newton(goal - worth), 4 * step)), 2 * step
+        return best
+
+    def _step_back(self, best: Found, short: int, goal: float) -> Found:
+        """With no work to spare, only a last step that was long is halved."""
+        while best.plan.ticks - short > _STEP * best.plan.ticks + 1:
+            if self._try((short + best.plan.ticks) // 2, goal, 2) < goal:
+                short = self._master.ticks
+            else:
+                best = self._found()
         return best
 
     def _round_again(self, best: Found, goal: float) -> Found:
         """Where only the limit on orders keeps the horizon up, other roundings may be luckier."""
         misses = 0
-        while misses < 3 and self._master.work < _WORK // 25 and not self._small:
+        while misses < 3 and self._master.work < _SPARE and not self._small:
             if best.plan.ticks - self._unrounded <= 2 * self._grain(self._unrounded):
                 break
             self._generator.reopen(self._generator.closed.copy())
@@ -175,10 +211,10 @@ class _Search:
         """Bisect down from `best`. More columns may mend a horizon that failed, so `short` is a guess."""
         master, grain = self._master, self._grain(best.plan.ticks)
         back = 2 * grain
-        if master.work < _WORK:
+        if master.work < self._task.work:
             short = max(self._first - 1, min(short, best.plan.ticks - 8 * grain))
         while best.plan.ticks - short > (grain := self._grain(best.plan.ticks)):
-            rounds = 8 if master.work < 1.5 * _WORK else 0
+            rounds = 8 if master.work < 1.5 * self._task.work else 0
             if self._try((short + best.plan.ticks + 1) // 2, goal, rounds) < goal:
                 short = master.ticks
                 continue
@@ -219,7 +255,7 @@ class _Search:
         master, generator, goal = self._master, self._generator, best.worth * _ALL
         self._move(best.plan.ticks)
         generator.reopen(np.ones_like(generator.closed) if self._small else master.left_short)
-        generator.polish(100 if self._small else _POLISH if master.work < _WORK else 1)
+        generator.polish(100 if self._small else _POLISH if master.work < self._task.work else 1)
         self._round(goal, 2)
         if master.worth >= goal:
             best = self._found()
@@ -251,8 +287,14 @@ class _Search:
 
     def _converge(self, goal: float, rounds: int, *, near: bool = False) -> None:
         """With `near`, more time may not help, so whatever brings the goal nearer is worth another round."""
-        rounds = 100 if self._small and rounds else min(rounds, 3) if self._master.work > _WORK else rounds
-        self._generator.converge(goal, self._tolerance, rounds, _WORK, near=near)
+        rounds = (
+            100
+            if self._small and rounds
+            else min(rounds, 3)
+            if self._master.work > self._task.work
+            else rounds
+        )
+        self._generator.converge(goal, self._tolerance, rounds, self._task.work, near=near)
 
     def _round(self, goal: float, rounds: int) -> None:
         """Make the program a plan, with up to `rounds` of pricing to mend what that costs."""

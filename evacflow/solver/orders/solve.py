@@ -34,6 +34,12 @@ _USABLE = 0.97
 _NEAR = 1.02
 """When a plan without corridors takes so many times its bound, a better bound is looked for."""
 
+_TURNED_WORK = 1500
+"""The work for each arc that a plan on turned roads may take, if nothing closes and all are ready at once.
+
+Corridors leave many roads full at once, and the last 1% of the time would cost several plain plans.
+"""
+
 _TINY = 500
 """Up to so many arcs times sources, each set of corridors is judged by its whole plan instead."""
 
@@ -137,7 +143,10 @@ class OrderPlanner:
             turned = partial(maker.turned, lanes, wishes.adjustments, usable=1 - wishes.spare)
             bounds = Bounds(maker, turned, self._monitor, like=bounds.too_soon)
         roads, limit = bounds.roads, instance.scenario.order_limit
-        found = best_plan(task_of(instance, bounds)._replace(steady=wishes.steady), self._monitor)
+        task = task_of(instance, bounds)._replace(steady=wishes.steady)
+        if lanes.any() and roads.problem.settled <= 1:
+            task = task._replace(work=min(task.work, _TURNED_WORK * max(len(roads.problem.arcs.tail), 1000)))
+        found = best_plan(task, self._monitor)
         trips = Trips.of(roads, earlier(roads.problem, found.plan, limit, wishes.fill, self._monitor))
         amount = trips.amounts(instance)
         score = Score(float(amount[instance.sinks].sum()), float(trips.amount.sum()), trips.ticks)

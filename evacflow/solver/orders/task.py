@@ -9,6 +9,9 @@ from evacflow.solver.flow.over_time import Evacuation
 from evacflow.solver.instance import Instance
 from evacflow.solver.orders.bounds import Bounds
 
+MOST_WORK = 80_000_000
+"""Some three seconds. Finishing may take as long again."""
+
 
 class Task(NamedTuple):
     """What to plan. No plan is worth more than `goal`, nor that much in fewer than `soonest` ticks."""
@@ -26,6 +29,8 @@ class Task(NamedTuple):
     person: float
     steady: bool = False
     """Whether to prefer rates that never change to a slightly better plan."""
+    work: int = MOST_WORK
+    """The master's `work` after which the search only finishes."""
 
 
 def task_of(instance: Instance, bounds: Bounds) -> Task:

@@ -13,8 +13,8 @@ _JITTER = 1e-7
 
 _GOLDEN = (5**0.5 - 1) / 2
 
-_MOST_CELLS = 200_000
-"""Past so many side rows times binding ones, a dense inverse is no match for sparse factors."""
+_MOST_CELLS, _CELLS_PER_GROUP = 200_000, 400
+"""Sparse factors beat a dense inverse when the side rows times the binding ones are past both of these."""
 
 _STEPS_PER_CALL, _MOST_CALLS = 2000, 30
 """After so many steps a stop is noticed, and the inverse is made anew."""
@@ -69,7 +69,8 @@ class GubProgram:
 
     def solve(self) -> Solved | None:
         """The optimum, or None if it was not found."""
-        if len(self._upper) * max(int(np.count_nonzero(self._prices)), len(self._upper) // 8) > _MOST_CELLS:
+        rows, binding = len(self._upper), int(np.count_nonzero(self._prices))
+        if rows * max(binding, rows // 8) > max(_MOST_CELLS, _CELLS_PER_GROUP * len(self._shares)):
             return None
         count, groups, flops = len(self._basic), len(self._shares), 0
         shares, reduced, of_group = np.zeros(count), np.zeros(count), np.zeros(groups)

@@ -159,6 +159,7 @@ def test_each_stage_shows_progress_and_can_be_stopped(city, stage):
 def test_a_program_that_outgrows_its_dense_inverse_is_handed_to_highs(city, monkeypatch):
     answers, solve = [], gub.GubProgram.solve
     monkeypatch.setattr(gub, "_MOST_CELLS", 100)
+    monkeypatch.setattr(gub, "_CELLS_PER_GROUP", 0)
     monkeypatch.setattr(gub.GubProgram, "solve", lambda self: answers.append(solve(self)) or answers[-1])
     result = evacflow.solve(city)
     evacflow.verify(city, result)

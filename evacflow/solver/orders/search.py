@@ -4,23 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evacflow.model.arrays import Ints
 from evacflow.monitor import Monitor
 from evacflow.solver.flow.over_time import NEVER
-from evacflow.solver.orders.columns import COLUMN, Groups, Plan, Stages
-from evacflow.solver.orders.edges import closing_times, first_edges
+from evacflow.solver.orders.columns import Groups, Plan, Stages
+from evacflow.solver.orders.edges import closing_times
 from evacflow.solver.orders.generation import Generator
-from evacflow.solver.orders.groups import groups_of
 from evacflow.solver.orders.master import Master
 from evacflow.solver.orders.static_routes import static_routes
 from evacflow.solver.orders.task import Task
 
-_ALL = 1 - 1e-11
+ALL = 1 - 1e-11
 """A program that is worth this share of its goal has met it."""
 
 _GRAIN = 0.002
 """The horizon is found to this share. The last seconds would cost long detours, and much work."""
 
-_SLIVERS = 0.001
+SLIVERS = 0.001
 """The share of the time, or of the people, that is given up to be rid of orders for next to nobody."""
 
 _TRIFLE = 0.4
@@ -44,16 +44,10 @@ _STEP = 0.025
 _BY_TIME = 0.6
 """The share of a large lack that a step makes up for with time. Pricing finds much of the rest."""
 
-_SMALL = 5000
-"""Under so many arcs times sources, it takes only moments to try everything that the search knows."""
-
 _PRESSING, _PAYING = 6, 2
 """In grains: how far below the estimate the search prices, and the gain for which it goes on doing so."""
 
-_NEAR = 1.02
-"""A plan that is within this factor of its bound is not made again in finer stages."""
-
-_SPARE = 6_000_000
+SPARE = 6_000_000
 """The master's `work` up to which it is worth trying again for a luckier plan."""
 
 
@@ -65,41 +59,26 @@ class Found(NamedTuple):
     limit_costs: float
 
 
-def best_plan(task: Task, monitor: Monitor) -> Found:
-    """The plan that is worth most by the deadline, for the least horizon that is found for it."""
-    problem = task.problem
-    can_leave = problem.ready(problem.latest(task.deadline)[problem.sources]) > 0
-    groups = groups_of(problem, np.flatnonzero(can_leave))
-    if not can_leave.any():
-        return Found(Plan(0, groups, np.empty(0, COLUMN), np.zeros(0), np.empty((0, 0), np.int32)), 0, 0)
-    search = _Search(task, groups, monitor)
-    found = search.run()
-    if not search.is_worth_repeating(found):
-        return found
-    other = _Search(task, groups, monitor, finer=True).run()
-    more = other.worth > found.worth * (1 + _SLIVERS)
-    sooner = other.worth >= found.worth * _ALL and other.plan.last_arrival < found.plan.last_arrival
-    return other if more or sooner else found
+class Search:
+    """One search, in stages whose inner `edges` are these at the task's soonest ticks."""
 
-
-class _Search:
-    def __init__(self, task: Task, groups: Groups, monitor: Monitor, *, finer: bool = False) -> None:
+    def __init__(self, task: Task, groups: Groups, edges: Ints, monitor: Monitor) -> None:
         problem = task.problem
         self._task, self._monitor, self._first = task, monitor, max(task.soonest, 1)
-        self._closing = closing_times(problem, min(2 * self._first, task.deadline))
-        self._edges = first_edges(task, self._first, self._closing, finer=finer)
+        self._closing, self._edges = closing_times(task), edges
         self._master = Master(
             problem, task.value, task.by_value, groups, self._stages(self._first), self._first, monitor
         )
         self._generator = Generator(self._master, task.limit, task.person)
-        self._small = len(problem.arcs.tail) * len(problem.sources) < _SMALL
+        self._small = task.is_small
         self._tolerance = 1e-7 if self._small else 1e-3
         self._limit_costs, self._rounded_at = 0.0, 0
         self._unrounded = NEVER
         """The least horizon in which the program met its goal, before the limit on orders."""
 
     def run(self) -> Found:
-        goal, task, master = self._task.goal * _ALL, self._task, self._master
+        """The best plan that it finds."""
+        goal, task, master = self._task.goal * ALL, self._task, self._master
         if not self._small and not len(self._closing):
             routes = static_routes(task.problem, master.groups, task.value, self._first, self._monitor)
             self._generator.seed(list(routes))
@@ -119,13 +98,10 @@ class _Search:
             self._limit_costs = max(self._limit_costs, 1 - self._unrounded / best.plan.ticks)
         return self._tidy(best, met=met)._replace(limit_costs=self._limit_costs)
 
-    def is_worth_repeating(self, found: Found) -> bool:
-        """Whether what `run` has `found` took next to no work, and is not near its bound."""
-        task = self._task
-        near = found.worth * _NEAR >= task.goal and (
-            task.by_value or found.plan.last_arrival <= _NEAR * self._first + 1
-        )
-        return not (near or task.steady or self._small) and self._master.work < min(_SPARE, task.work) // 2
+    @property
+    def work(self) -> int:
+        """That of the master so far."""
+        return self._master.work
 
     def _climb(self, goal: float) -> tuple[Found, int]:
         """A plan that meets `goal`, and a horizon that did not; or else the best plan that time allows."""
@@ -172,7 +148,7 @@ class _Search:
         aim, gain, most = (
             best.plan.ticks,
             NEVER,
-            min(1.5 * self._task.work, max(2 * master.work, _SPARE)),
+            min(1.5 * self._task.work, max(2 * master.work, SPARE)),
         )
         while gain > _PAYING * grain and aim > self._first and master.work < most:
             ticks = max(self._first, aim - _PRESSING * grain)
@@ -199,7 +175,7 @@ class _Search:
     def _round_again(self, best: Found, goal: float) -> Found:
         """Where only the limit on orders keeps the horizon up, other roundings may be luckier."""
         misses = 0
-        while misses < 3 and self._master.work < _SPARE and not self._small:
+        while misses < 3 and self._master.work < SPARE and not self._small:
             if best.plan.ticks - self._unrounded <= 2 * self._grain(self._unrounded):
                 break
             self._generator.reopen(self._generator.closed.copy())
@@ -239,7 +215,7 @@ class _Search:
         """Bisect between `short` and `best`, from `ticks` on, giving up at most `loss`."""
         most = best.worth
         while best.plan.last_arrival - short > self._grain(best.plan.last_arrival):
-            if self._try(ticks, most * _ALL - loss, rounds) < most * _ALL - loss:
+            if self._try(ticks, most * ALL - loss, rounds) < most * ALL - loss:
                 short = ticks
             else:
                 best = self._found()
@@ -252,7 +228,7 @@ class _Search:
 
         Pricing stopped as soon as the goal was met, when all of that was still rough.
         """
-        master, generator, goal = self._master, self._generator, best.worth * _ALL
+        master, generator, goal = self._master, self._generator, best.worth * ALL
         self._move(best.plan.ticks)
         generator.reopen(np.ones_like(generator.closed) if self._small else master.left_short)
         generator.polish(100 if self._small else _POLISH if master.work < self._task.work else 1)
@@ -262,10 +238,10 @@ class _Search:
         if not generator.sweep():
             return best
         # Slivers are worth a moment more, or as small a share of the people where many are left anyway.
-        if master.worth < goal and met and master.ticks >= 1 / _SLIVERS:
-            self._move(min(int(master.ticks * (1 + _SLIVERS)), self._task.deadline))
+        if master.worth < goal and met and master.ticks >= 1 / SLIVERS:
+            self._move(min(int(master.ticks * (1 + SLIVERS)), self._task.deadline))
             generator.sweep()
-        enough = goal if met or self._small else goal * (1 - _SLIVERS)
+        enough = goal if met or self._small else goal * (1 - SLIVERS)
         return self._found() if master.worth >= enough else best
 
     def _try(self, ticks: int, goal: float, rounds: int) -> float:
@@ -313,9 +289,7 @@ class _Search:
     def _trifle(self, worth: float) -> float:
         """What is not worth waiting for after the last closure: ever slower orders gain ever less."""
         return (
-            min(_TRIFLE * self._task.person, _SLIVERS * worth)
-            if len(self._closing) and not self._small
-            else 0
+            min(_TRIFLE * self._task.person, SLIVERS * worth) if len(self._closing) and not self._small else 0
         )
 
     def _grain(self, ticks: int) -> int:

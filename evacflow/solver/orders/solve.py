@@ -13,13 +13,13 @@ from evacflow.model.simulation import Adjustment
 from evacflow.monitor import Monitor
 from evacflow.solver.assemble import Solution, assemble
 from evacflow.solver.instance import Instance
+from evacflow.solver.orders.attempts import best_plan
 from evacflow.solver.orders.bounds import Bounds, Score
 from evacflow.solver.orders.corridors.choice import Choice, choose
 from evacflow.solver.orders.corridors.records import with_corridors
 from evacflow.solver.orders.corridors.stretches import turned_lanes
 from evacflow.solver.orders.early import earlier
 from evacflow.solver.orders.roads import RoadMaker, Roads
-from evacflow.solver.orders.search import best_plan
 from evacflow.solver.orders.stranded import stranded
 from evacflow.solver.orders.task import task_of
 from evacflow.solver.orders.tidy import tidied
@@ -35,7 +35,7 @@ _NEAR = 1.02
 """When a plan without corridors takes so many times its bound, a better bound is looked for."""
 
 _TURNED_WORK = 1500
-"""The work for each arc that a plan on turned roads may take, if nothing closes and all are ready at once.
+"""The work for each arc that a quick plan on turned roads may take.
 
 Corridors leave many roads full at once, and the last 1% of the time would cost several plain plans.
 """
@@ -73,6 +73,8 @@ class OrderPlanner:
         self._maker = RoadMaker(instance)
         self._bounds = Bounds(self._maker, self._maker.auxiliary, monitor)
         self._unturned = 0 * self._maker.most_turned
+        self._is_quick = instance.scenario.traffic == "ideal" and self._bounds.roads.problem.settled <= 1
+        """Whether a plain plan takes only moments, so that one with corridors should too."""
 
     def result(
         self,
@@ -112,7 +114,7 @@ class OrderPlanner:
         problem = self._bounds.roads.problem
         tiny = len(problem.arcs.tail) * len(problem.sources) <= _TINY
         judge = self._planned_score if tiny else self._estimated_score
-        return choose(self._maker, self._bounds, judge, self._monitor)
+        return choose(self._maker, self._bounds, judge, self._monitor, quick=self._is_quick)
 
     def _planned_score(self, lanes: Ints) -> Score:
         return self._plan(lanes, _Wishes()).score
@@ -144,7 +146,7 @@ class OrderPlanner:
             bounds = Bounds(maker, turned, self._monitor, like=bounds.too_soon)
         roads, limit = bounds.roads, instance.scenario.order_limit
         task = task_of(instance, bounds)._replace(steady=wishes.steady)
-        if lanes.any() and roads.problem.settled <= 1:
+        if lanes.any() and self._is_quick:
             task = task._replace(work=min(task.work, _TURNED_WORK * max(len(roads.problem.arcs.tail), 1000)))
         found = best_plan(task, self._monitor)
         trips = Trips.of(roads, earlier(roads.problem, found.plan, limit, wishes.fill, self._monitor))

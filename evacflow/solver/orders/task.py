@@ -32,6 +32,11 @@ class Task(NamedTuple):
     work: int = MOST_WORK
     """The master's `work` after which the search only finishes."""
 
+    @property
+    def is_small(self) -> bool:
+        """Whether it takes only moments to try everything that the search knows."""
+        return len(self.problem.arcs.tail) * len(self.problem.sources) < 5000
+
 
 def task_of(instance: Instance, bounds: Bounds) -> Task:
     """To meet `bounds` on their own roads, which must be ones that can be driven."""

@@ -19,14 +19,11 @@ from evacflow.solver.orders.roads import RoadMaker, Roads
 PEOPLE_THAT_PAY, TIME_THAT_PAYS = 0.002, 0.01
 """A corridor pays when this share of the people, or else of the clearance time, is lost without it."""
 
-_AIMS = (0.2, 0.5, 0.5, 0.5)
+_QUICK_AIMS, _BISECTION = (0.2, 0.5, 0.5, 0.5), (0.5,) * 5
 """Where each aim lies between the bound and the best so far. A cover that aims too low is still of use."""
 
-_AIMS_IF_FLATTERED = (0.5,) * 5
-"""The same where roads close or people come late. Aims then reach below the bound, as squeezes."""
-
 _CLOSE = 1.03
-"""Aims that are nearer than this give the same corridors."""
+"""A quick choice ends when its aims are this near together."""
 
 _SQUEEZES = (1, 0.8, 0.6, 0.4)
 """A static model flatters the roads where they close or people come late, so it is also tried with less."""
@@ -44,15 +41,20 @@ class Choice(NamedTuple):
     without_each: tuple[Score, ...]
 
 
-def choose(maker: RoadMaker, bounds: Bounds, judge: Judge, monitor: Monitor) -> Choice:
-    """The corridors for the instance of `maker`, whose auxiliary network has these `bounds`."""
-    return _Chooser(maker, bounds, judge, monitor).run()
+def choose(maker: RoadMaker, bounds: Bounds, judge: Judge, monitor: Monitor, *, quick: bool) -> Choice:
+    """The corridors for the instance of `maker`, whose auxiliary network has these `bounds`.
+
+    A `quick` choice tries about a third as many.
+    """
+    return _Chooser(maker, bounds, judge, monitor, quick=quick).run()
 
 
 class _Chooser:
-    def __init__(self, maker: RoadMaker, bounds: Bounds, judge: Judge, monitor: Monitor) -> None:
+    def __init__(
+        self, maker: RoadMaker, bounds: Bounds, judge: Judge, monitor: Monitor, *, quick: bool
+    ) -> None:
         self._maker, self._bounds, self._judge, self._monitor = maker, bounds, judge, monitor
-        self._timed = maker.instance.objective.finds_horizon
+        self._timed, self._quick = maker.instance.objective.finds_horizon, quick
         self._proposer, self._ways = Proposer(maker, bounds.roads), Ways(maker)
         self._scores: dict[bytes, Score] = {}
 
@@ -84,35 +86,38 @@ class _Chooser:
         ):
             yield from self._squeezed(self._maker.auxiliary(0))
         if self._timed and usual.ticks > bounds.first_ticks * (1 + TIME_THAT_PAYS):
-            yield from self._sooner(usual.ticks)
+            if bounds.roads.problem.settled <= 1:
+                yield from self._sooner(usual.ticks, quick=True)
+            if not self._quick:
+                yield from self._sooner(usual.ticks, quick=False)
 
-    def _sooner(self, usual: int) -> Iterator[Cover]:
+    def _sooner(self, usual: int, *, quick: bool) -> Iterator[Cover]:
         """Covers on the way to the least horizon that one is complete for, by bisection."""
-        bounds, is_close = self._bounds, self._bounds.roads.problem.settled <= 1
-        least, shares = (0.95, _AIMS) if is_close else (0.4, _AIMS_IF_FLATTERED)
-        low, high = max(least * bounds.first_ticks, 0.5), float(usual)
+        bounds, shares = self._bounds, _QUICK_AIMS if quick else _BISECTION
+        least = bounds.first_ticks * (0.95 if bounds.roads.problem.settled <= 1 else 0.4)
+        low, high = max(least, 0.5), float(usual)
         for done, share in enumerate(shares):
             self._monitor.report("Choosing corridors", done / len(shares))
             aim = low * (high / low) ** share
             ticks = max(int(aim), bounds.first_ticks)
-            yield (cover := self._cover(bounds.roads, ticks, aim / ticks))
+            yield (cover := self._cover(bounds.roads, ticks, aim / ticks, quick=quick))
             low, high = (low, aim) if cover.is_complete else (aim, high)
             if (score := self._score(cover.stretches)).total >= bounds.most.amount * (1 - 1e-9):
-                high = min(high, score.ticks)
-                if score.ticks <= bounds.first_ticks * (1 + TIME_THAT_PAYS) and cover.is_complete:
+                high = min(high, score.ticks) if quick else high
+                if score.ticks <= bounds.first_ticks * (1 + quick * TIME_THAT_PAYS) and cover.is_complete:
                     return
-            if high < low * _CLOSE:
+            if quick and high < low * _CLOSE:
                 return
 
     def _squeezed(self, roads: Roads) -> Iterator[Cover]:
         endless = self._bounds.deadline == EVER and np.all(roads.problem.arcs.closing == NEVER)
         for done, squeeze in enumerate(_SQUEEZES[: 1 if endless else None]):
             self._monitor.report("Choosing corridors", done / len(_SQUEEZES))
-            yield self._cover(roads, self._bounds.deadline, squeeze)
+            yield self._cover(roads, self._bounds.deadline, squeeze, quick=self._quick)
 
-    def _cover(self, roads: Roads, ticks: int, squeeze: float) -> Cover:
+    def _cover(self, roads: Roads, ticks: int, squeeze: float, *, quick: bool) -> Cover:
         model = StaticModel(self._maker, roads, ticks, squeeze, self._monitor)
-        return Cover(self._maker, self._proposer, self._ways, model)
+        return Cover(self._maker, self._proposer, self._ways, model, quick=quick)
 
     def _paying(self, stretches: Stretches) -> Stretches:
         """`stretches` less, one at a time, the one that is missed least, until each pays."""

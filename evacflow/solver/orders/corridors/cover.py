@@ -13,11 +13,8 @@ from evacflow.solver.orders.corridors.static import StaticFlow, StaticModel
 from evacflow.solver.orders.corridors.stretches import Stretches, turned_lanes
 from evacflow.solver.orders.roads import RoadMaker
 
-_SEARCHES = (3, 2)
-"""How many of its widest paths each search proposes."""
-
-_LENGTHENED = 2
-"""So many of the best proposals are carried on as far as they gain, before one is chosen."""
+_QUICKLY, _THOROUGHLY = (3, 2, 2), (None, None, None)
+"""How many paths the first and the second search propose, and how many of the best are carried on."""
 
 _LEAST_GAIN = 1e-5
 """The share of the people that a proposal must add."""
@@ -52,7 +49,10 @@ class Ways:
 class Cover:
     """Up to the scenario's limit of corridors that cut no source off, and place most in `model`."""
 
-    def __init__(self, maker: RoadMaker, proposer: Proposer, ways: Ways, model: StaticModel) -> None:
+    def __init__(
+        self, maker: RoadMaker, proposer: Proposer, ways: Ways, model: StaticModel, *, quick: bool
+    ) -> None:
+        self._breadth: tuple[int | None, ...] = _QUICKLY if quick else _THOROUGHLY
         self._maker, self._proposer, self._ways, self._model = maker, proposer, ways, model
         self._limit, self._goal = maker.instance.scenario.corridor_limit, model.ceiling() * (1 - 1e-9)
         self._shunned = np.zeros_like(maker.most_turned)
@@ -86,13 +86,14 @@ class Cover:
         """What may follow `now`, the best first. A second search shuns the roads that the first found."""
         found: dict[Stretches, _Covered] = {}
         shunned = self._shunned.copy()
-        for most in _SEARCHES:
+        *searches, top = self._breadth
+        for most in searches:
             for more in self._extensions(now, shunned, self._limit)[:most]:
                 found[more] = self._tried(more, now)
             for each in found.values():
                 shunned += 2 * (each.flow.lanes > now.flow.lanes)
         best = sorted(found.values(), key=lambda each: -self._merit(now, each))
-        best[:_LENGTHENED] = map(self._lengthened, best[:_LENGTHENED])
+        best[:top] = map(self._lengthened, best[:top])
         gaining = [each for each in best if self._gains(now, each)]
         return sorted(gaining, key=lambda each: -self._merit(now, each))
 

@@ -7,7 +7,7 @@ import pytest
 
 import evacflow
 from benchmarks.cities import populated
-from evacflow.solver.orders import check, groups, search
+from evacflow.solver.orders import attempts, check, groups
 from evacflow.solver.orders.linear import gub
 from tests.data import SHARED, needs_shared
 from tests.library.solver.orders.towns import planned, scenario
@@ -136,7 +136,7 @@ def test_the_same_scenario_gives_the_same_plan_near_its_bound(city):
 def test_sources_that_are_planned_in_groups_each_get_their_orders(city, monkeypatch):
     made = []
     monkeypatch.setattr(
-        search, "groups_of", lambda *given: made.append(groups.groups_of(*given, 20)) or made[-1]
+        attempts, "groups_of", lambda *given: made.append(groups.groups_of(*given, 20)) or made[-1]
     )
     result = evacflow.solve(city)
     evacflow.verify(city, result)
@@ -212,3 +212,12 @@ def test_a_few_who_need_far_longer_are_waited_for_though_roads_close():
     )
     assert result.remaining == pytest.approx(0, abs=1e-6)
     assert result.horizon > 3 * result.bound.horizon
+
+
+@pytest.mark.slow
+def test_long_drives_are_planned_again_in_fine_stages(monkeypatch):
+    city = populated(1000, 200, people=14_000)
+    fine = evacflow.solve(city)
+    evacflow.verify(city, fine)
+    monkeypatch.setattr(attempts, "_MOST_ARCS", 0)
+    assert fine.horizon <= 1.03 * fine.bound.horizon < evacflow.solve(city).horizon

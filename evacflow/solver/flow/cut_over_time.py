@@ -12,7 +12,6 @@ candidates cut a node's time into intervals, and those are the nodes of a conden
 every cut here is a true bound, and it is nearly always the least, but nothing proves that.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -212,10 +211,8 @@ def _climbed(
 
 def _for_good(problem: Evacuation, cut: TimedCut, ticks: int) -> TimedCut:
     """`cut` for many more `ticks`. If only closures and full shelters make it, its sum stays as it is."""
-    lasting = TimedArcs._make(column[problem.arcs.closing == NEVER] for column in problem.arcs)
     with_room = problem.destinations[cut.potentials[problem.destinations] == cut.ticks]
-    has_way_out = replace(problem, arcs=lasting).distances_to(with_room) < NEVER
-    return cut_at(problem, ticks, np.where(has_way_out, ticks, cut.potentials))
+    return cut_at(problem, ticks, np.where(problem.never_cut_off(with_room), ticks, cut.potentials))
 
 
 def _stretched(

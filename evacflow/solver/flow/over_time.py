@@ -1,14 +1,14 @@
 """A flow over time with supplies, closing times and storage, and when each node can be of use in it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from evacflow.jit import jit
-from evacflow.model.arrays import Floats, Indices, Ints, Records
+from evacflow.model.arrays import Flags, Floats, Indices, Ints, Records
 from evacflow.solver.flow import heap
 from evacflow.solver.flow.curves import Curves
 
@@ -88,6 +88,11 @@ class Evacuation:
             Incidence.of(arcs.tail, self.nodes), arcs.head, arcs.transit, time, self._room(), self._nothing()
         )
         return time
+
+    def never_cut_off(self, destinations: Ints) -> Flags:
+        """For each node, whether it has a way to one of `destinations` on which nothing ever closes."""
+        lasting = TimedArcs._make(column[self.arcs.closing == NEVER] for column in self.arcs)
+        return replace(self, arcs=lasting).distances_to(destinations) < NEVER
 
     def distances_to(self, destinations: Ints | Sequence[int]) -> Ints:
         """For each node, the least transit time to one of `destinations`, or `NEVER`."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from evacflow.model.arrays import Flags, Floats, Indices, Ints, Records
 from evacflow.solver.flow import heap
-from evacflow.solver.flow.over_time import Incidence
+from evacflow.solver.flow.over_time import NEVER, Incidence
 from evacflow.solver.orders.columns import COLUMN, ROOT, joined
 from evacflow.solver.orders.master import Duals, Master
 from evacflow.solver.orders.pricing import (
@@ -153,6 +153,28 @@ class Generator:
                 master.ban(banned)
             elif not master.tighten():
                 return swept
+
+    def fall_back(self) -> None:
+        """Give each group that is left short a route that never closes, if need be for its least order."""
+        master, arcs, (tree,) = self._master, self._master.problem.arcs, self._free_trees(1)
+        prices = master.prices(master.duals)
+        # It waits for the last stage, so as to take nothing from those who must be out before a closure.
+        prices.on_arc[:, :-1], prices.on_arc[:, -1], prices.priced[:], prices.of_group[:] = (
+            master.ticks,
+            0,
+            1,
+            0,
+        )
+        cost = prices.per_tick * arcs.transit + (arcs.closing < NEVER)
+        self._grow(tree, master.problem.entering, Run(0, master.ticks, 0.0), cost, prices)
+        gains, best = np.zeros(len(self.closed)), np.zeros(len(self.closed), COLUMN)
+        self._fit(tree, np.flatnonzero(master.left_short), prices, gains, best)
+        lasting, (used, rank) = (gains > 0) & (best["closing"] > NEVER // 2), self._ranked()
+        banned = master.banned | (master.shares == 0) | lasting[master.columns["group"]]
+        banned[used[rank < self._limit - 1]] = False
+        self.closed |= lasting
+        master.ban(banned)
+        master.add(best[lasting])
 
     def reopen(self, groups: Flags) -> None:
         """Let these groups use any column again."""

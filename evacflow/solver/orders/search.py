@@ -83,6 +83,8 @@ class Search:
             routes = static_routes(task.problem, master.groups, task.value, self._first, self._monitor)
             self._generator.seed(list(routes))
         best, short = self._climb(goal)
+        if best.worth < goal and len(self._closing) and not task.by_value:
+            best = self._fall_back(best, goal)
         met = best.worth >= goal
         if not met:
             best = self._shorten_unmet(best)
@@ -131,6 +133,31 @@ class Search:
             self._converge(goal, 40, near=True)
             self._round(goal, 12)
         return self._found(), short
+
+    def _fall_back(self, best: Found, goal: float) -> Found:
+        """Where some are left with orders only for roads that close, place them by slower ones."""
+        master, generator, deadline = self._master, self._generator, self._task.deadline
+        short = np.repeat(master.left_short, np.diff(master.groups.first))
+        if not master.problem.never_cut_off(master.problem.destinations)[master.groups.node[short]].any():
+            return best
+        banned, closed = master.banned.copy(), generator.closed.copy()
+        self._move(ticks := min(2 * max(master.ticks, int(self._edges.max(initial=0))), deadline))
+        generator.fall_back()
+        worth = self._try(ticks, goal, 0)
+        while worth < goal and ticks < deadline:
+            if (more := self._try(min(2 * ticks, deadline), goal, 0)) < min(
+                goal, worth + _TRIFLE * self._task.person
+            ):
+                break
+            worth, ticks = more, master.ticks
+        self._move(ticks)
+        self._round(goal, 0)
+        if master.worth > best.worth + self._trifle(best.worth):
+            return self._found()
+        generator.closed = closed
+        master.ban(np.append(banned, np.ones(len(master.banned) - len(banned), np.bool_)))
+        self._move(best.plan.ticks)
+        return best
 
     def _has_time_enough(self) -> bool:
         """Whether closures alone hold the program back, so that only more pricing can gain anything."""
@@ -263,13 +290,10 @@ class Search:
 
     def _converge(self, goal: float, rounds: int, *, near: bool = False) -> None:
         """With `near`, more time may not help, so whatever brings the goal nearer is worth another round."""
-        rounds = (
-            100
-            if self._small and rounds
-            else min(rounds, 3)
-            if self._master.work > self._task.work
-            else rounds
-        )
+        if self._small and rounds:
+            rounds = 100
+        elif self._master.work > self._task.work:
+            rounds = min(rounds, 3)
         self._generator.converge(goal, self._tolerance, rounds, self._task.work, near=near)
 
     def _round(self, goal: float, rounds: int) -> None:

@@ -136,7 +136,7 @@ def test_the_same_scenario_gives_the_same_plan_near_its_bound(city):
 def test_sources_that_are_planned_in_groups_each_get_their_orders(city, monkeypatch):
     made = []
     monkeypatch.setattr(
-        attempts, "groups_of", lambda *given: made.append(groups.groups_of(*given, 20)) or made[-1]
+        attempts, "groups_of", lambda *given: made.append(groups.groups_of(*given[:2], 20)) or made[-1]
     )
     result = evacflow.solve(city)
     evacflow.verify(city, result)
@@ -221,3 +221,17 @@ def test_long_drives_are_planned_again_in_fine_stages(monkeypatch):
     evacflow.verify(city, fine)
     monkeypatch.setattr(attempts, "_MOST_ARCS", 0)
     assert fine.horizon <= 1.03 * fine.bound.horizon < evacflow.solve(city).horizon
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("limit", [1, 2])
+def test_nobody_is_left_who_has_a_road_that_never_closes(limit):
+    city = populated(400, 4, people=8000)
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        closing = rng.permutation(city.network.links.id)[:72].tolist()
+        closures = tuple(evacflow.Closure(link, int(rng.integers(300, 3000))) for link in closing)
+        assert not evacflow.solve(replace(city, closed=tuple(closing))).stranded
+        result = evacflow.solve(asked := replace(city, closures=closures, max_orders=limit))
+        evacflow.verify(asked, result)
+        assert result.remaining < 0.5

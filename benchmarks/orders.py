@@ -3,6 +3,8 @@
 Times are CPU seconds of the whole search, plan and bound, with the kernels compiled. Each plan is verified.
 """
 
+import statistics
+import sys
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -13,8 +15,9 @@ from typing import NamedTuple
 
 import evacflow
 from benchmarks.cities import Maker, populated, public
-from benchmarks.measuring import Cost, Row, apart, report, timed
+from benchmarks.measuring import Cost, Row, apart, median_turn, report, timed
 from evacflow.model.result import Result
+from evacflow.model.scenario import Scenario
 
 CLEARANCES = ["denver", "monaco", "lima", "edinburgh-single", "monaco-shelters", "lima-curve"]
 REGIONS = ["sketch", "chicago", "sydney"]
@@ -76,14 +79,21 @@ def _peer(make: Maker, seconds: int, step: int) -> tuple[Cost, float]:
     return cost, placed / sum(source.population or 0 for source in scenario.sources)
 
 
+def _beside_peer(make: Maker, step: int) -> tuple[Cost, Cost]:
+    ours = apart(_planned, make)
+    theirs, share = apart(_peer, make, int(ours.bound), step)
+    if share < 0.99:
+        sys.exit(f"OR-Tools places only {share:.1%} in the bound's time, so it solves another problem")
+    return ours.cost, theirs
+
+
 def against_peer(folder: Path) -> Iterator[Row]:
     """The whole search beside one maximum flow by OR-Tools, on the network expanded to the bound's time."""
-    yield "Case", "Ours, s", "MB", "Step, s", "Peer, s", "MB", "Peer places", "Ours ÷ peer"
+    yield "Case", "Ours, s", "MB", "Step, s", "Peer, s", "MB", "Ours ÷ peer"
     for name, make in _cases(["monaco", "lima", "sydney"], folder):
-        ours, step = apart(_planned, make), 60 if name in REGIONS else 10
-        theirs, share = apart(_peer, make, int(ours.bound), step)
-        ratio = f"{ours.cost.seconds / theirs.seconds:.2f}"
-        yield name, *ours.cost.cells(), step, *theirs.cells(), f"{share:.1%}", ratio
+        step = 60 if name in REGIONS else 10
+        ours, theirs = median_turn(partial(_beside_peer, make, step))
+        yield name, *ours.cells(), step, *theirs.cells(), f"{ours.seconds / theirs.seconds:.2f}"
 
 
 def growth(_: Path) -> Iterator[Row]:
@@ -95,19 +105,31 @@ def growth(_: Path) -> Iterator[Row]:
         yield f"{links:,}", f"{many.sources:,}", *many.cells(), f"{many.cost.seconds / few.cost.seconds:.1f}"
 
 
+def _times_plain(make: Maker) -> list[float]:
+    """The quartiles of a plan's cost over that of the same without contraflow.
+
+    Each takes about a second or less, in which a shared machine can change its speed. So they alternate.
+    """
+    turned = replace(make(), method="orders")
+    plain = replace(turned, contraflow=False)
+
+    def seconds(scenario: Scenario) -> float:
+        began = time.process_time()
+        evacflow.solve(scenario)
+        return time.process_time() - began
+
+    _warm_up, *ratios = (seconds(turned) / seconds(plain) for _ in range(16))
+    return statistics.quantiles(ratios)
+
+
 def corridors(folder: Path) -> Iterator[Row]:
     """Plans with corridors beside the same without. The bound reverses every road that may be."""
-    yield "Case", "Without", "CPU, s", "Corridors", "Plan", "Bound", "Ratio", "CPU, s", "MB", "× without"
+    yield "Case", "Without", "Corridors", "Plan", "Bound", "Ratio", "CPU, s", "MB", "× without", "Quartiles"
     for name, make in _cases([f"{town}-corridors" for town in ("monaco", "lima", "edinburgh")], folder):
         plain, turned = apart(_planned, make, {"contraflow": False}), apart(_planned, make)
-        without = f"{plain.plan:,.0f}", plain.cost.cells()[0]
-        yield (
-            name,
-            *without,
-            turned.corridors,
-            *turned.cells(),
-            f"{turned.cost.seconds / plain.cost.seconds:.1f}",
-        )
+        low, median, high = apart(_times_plain, make)
+        costs = f"{median:.1f}", f"{low:.1f} to {high:.1f}"
+        yield name, f"{plain.plan:,.0f}", turned.corridors, *turned.cells(), *costs
 
 
 if __name__ == "__main__":

@@ -14,13 +14,10 @@ import numpy as np
 
 import evacflow
 from benchmarks.cities import Maker, public, synthetic
-from benchmarks.measuring import Cost, Row, apart, report, timed
+from benchmarks.measuring import Cost, Row, apart, median_turn, report, timed
 from evacflow.model.arrays import Floats
 from evacflow.model.result import Result
 from evacflow.model.scenario import Scenario
-
-ROUNDS = 3
-"""A machine's speed drifts, so we and the peer take turns. The round with the median ratio is shown."""
 
 _cpu = partial(timed, clock=time.process_time)
 
@@ -69,8 +66,7 @@ def against_peers(folder: Path) -> Iterator[Row]:
     ]
     for name, make, expanded in cases if any(make for _, make, _ in cases) else stand_ins:
         if make:
-            rounds = [_side_by_side(name, make, expanded=expanded) for _ in range(ROUNDS)]
-            ours, theirs = sorted(rounds, key=lambda pair: pair[1].seconds / pair[0].seconds)[ROUNDS // 2]
+            ours, theirs = median_turn(partial(_side_by_side, name, make, expanded=expanded))
             peer = "time-expanded" if expanded else "static"
             yield name, peer, *ours.cells(), *theirs.cells(), f"{theirs.seconds / ours.seconds:.3g}"
 

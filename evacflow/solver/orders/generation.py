@@ -50,9 +50,6 @@ _FEWEST_COLUMNS = 100
 _REFITS = 2
 """For each new route, a round adds so many new windows on routes in use. They cost no search."""
 
-_POOL = 2
-"""The unused columns that are kept, for each group."""
-
 _LEAST_ORDER, _LEAST_SHARE = 0.25, 0.05
 """A source's lesser order is dropped when it has under this many people and under this share of them."""
 
@@ -60,7 +57,9 @@ _LEAST_ORDER, _LEAST_SHARE = 0.25, 0.05
 class Generator:
     """Improves one master program. A group that was cut to its limit is *closed*, and gets no columns."""
 
-    def __init__(self, master: Master, limit: int, person: float) -> None:
+    def __init__(self, master: Master, limit: int, person: float, pool: int) -> None:
+        """`pool` is how many unused columns are kept."""
+        self._pool = pool
         problem, groups = master.problem, master.groups
         self._master, self._limit, self.rounds = master, limit, 0
         self._least = np.minimum(_LEAST_ORDER * person * np.diff(groups.first) / groups.total, _LEAST_SHARE)
@@ -206,7 +205,7 @@ class Generator:
             by_gain = np.argsort(-gains / master.groups.total[columns["group"]], kind="stable")
             master.add(joined(columns.take(np.sort(by_gain[:count])), self._refitted(_REFITS * count)))
             master.tighten()
-            master.forget(_POOL * len(self.closed) + 100)
+            master.forget(self._pool)
         return float(gains.sum())
 
     def _refitted(self, count: int) -> Records:

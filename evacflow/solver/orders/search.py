@@ -35,6 +35,12 @@ _MOST_STEPS = 40
 _FIRST_ROUNDS, _LATER_ROUNDS = 15, 12
 """The rounds of pricing at the bound, where prices say most, and at each later horizon of the climb."""
 
+_LEAST_POOL, _POOL = 100, 2
+"""The unused columns that are kept in any case, and for each group."""
+
+_HEAD_START = 1.03
+"""A hurried climb begins at so many times the bound."""
+
 _POLISH = 2
 """The rounds of pricing that only shorten routes."""
 
@@ -69,7 +75,8 @@ class Search:
         self._master = Master(
             problem, task.value, task.by_value, groups, self._stages(self._first), self._first, monitor
         )
-        self._generator = Generator(self._master, task.limit, task.person)
+        pool = _LEAST_POOL + (0 if task.hurried else _POOL * len(groups.total))
+        self._generator = Generator(self._master, task.limit, task.person, pool)
         self._small = task.is_small
         self._tolerance = 1e-7 if self._small else 1e-3
         self._limit_costs, self._rounded_at = 0.0, 0
@@ -108,7 +115,8 @@ class Search:
     def _climb(self, goal: float) -> tuple[Found, int]:
         """A plan that meets `goal`, and a horizon that did not; or else the best plan that time allows."""
         task, master = self._task, self._master
-        worth, short = self._try(master.ticks, goal, _FIRST_ROUNDS), self._first - 1
+        ticks = min(int(_HEAD_START * self._first), task.deadline) if task.hurried else self._first
+        worth, short = self._try(ticks, goal, _FIRST_ROUNDS), self._first - 1
         most, stride, barren, steps = worth, 0, 0, 0
         while worth < goal and master.ticks < task.deadline and barren < 2:
             lacking, short, steps = goal - worth, master.ticks, steps + 1

@@ -73,6 +73,7 @@ class OrderPlanner:
         self._maker = RoadMaker(instance)
         self._bounds = Bounds(self._maker, self._maker.auxiliary, monitor)
         self._unturned = 0 * self._maker.most_turned
+        self._unturned_scores: dict[tuple[Adjustment, ...], Score] = {}
         self._is_quick = instance.scenario.traffic == "ideal" and self._bounds.roads.problem.settled <= 1
         """Whether a plain plan takes only moments, so that one with corridors should too."""
 
@@ -121,12 +122,16 @@ class OrderPlanner:
 
     def _estimated_score(self, lanes: Ints) -> Score:
         usable = 1 if self._instance.objective.finds_horizon else _USABLE
+        if usable == 1 and not lanes.any():
+            return self._best_unturned(())
         roads = partial(self._maker.turned, lanes, (), usable=usable)
         return Bounds(self._maker, roads, self._monitor, thorough=False, like=self._bounds.too_soon).score
 
     def _best_unturned(self, adjustments: Sequence[Adjustment]) -> Score:
-        roads = partial(self._maker.turned, self._unturned, adjustments)
-        return Bounds(self._maker, roads, self._monitor, thorough=False).score
+        if (key := tuple(adjustments)) not in self._unturned_scores:
+            roads = partial(self._maker.turned, self._unturned, adjustments)
+            self._unturned_scores[key] = Bounds(self._maker, roads, self._monitor, thorough=False).score
+        return self._unturned_scores[key]
 
     def _beats(self, one: Score, other: Score) -> bool:
         """Whether `one` is better in something, and worse in nothing that comes before that."""
@@ -147,7 +152,8 @@ class OrderPlanner:
         roads, limit = bounds.roads, instance.scenario.order_limit
         task = task_of(instance, bounds)._replace(steady=wishes.steady)
         if lanes.any() and self._is_quick:
-            task = task._replace(work=min(task.work, _TURNED_WORK * max(len(roads.problem.arcs.tail), 1000)))
+            work = min(task.work, _TURNED_WORK * max(len(roads.problem.arcs.tail), 1000))
+            task = task._replace(work=work, hurried=not task.is_small)
         found = best_plan(task, self._monitor)
         trips = Trips.of(roads, earlier(roads.problem, found.plan, limit, wishes.fill, self._monitor))
         amount = trips.amounts(instance)

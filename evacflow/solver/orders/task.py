@@ -32,6 +32,9 @@ class Task(NamedTuple):
     work: int = MOST_WORK
     """The master's `work` after which the search only finishes."""
 
+    hurried: bool = False
+    """Whether to give up about 0.5% for half the work. It suits plans that will end well past `soonest`."""
+
     @property
     def is_small(self) -> bool:
         """Whether it takes only moments to try everything that the search knows."""

@@ -122,11 +122,21 @@ class _Chooser:
     def _paying(self, stretches: Stretches) -> Stretches:
         """`stretches` less, one at a time, the one that is missed least, until each pays."""
         while True:
-            fewer = (_without(stretches, at) for at in range(len(stretches)))
+            fewer = self._perhaps_as_good(stretches)
             spare = [each for each in fewer if not self._loses(each, stretches) and self._harmless(each)]
             if not spare:
                 return stretches
             stretches = max(spare, key=self._rank)
+
+    def _perhaps_as_good(self, stretches: Stretches) -> list[Stretches]:
+        """`stretches` less each one in turn, unless a static flow shows cheaply that it would take longer."""
+        fewer, score = [_without(stretches, at) for at in range(len(stretches))], self._score(stretches)
+        if not self._timed or not fewer:
+            return fewer
+        ticks, most_turned = int(score.ticks * (1 + TIME_THAT_PAYS)), self._maker.most_turned
+        model = StaticModel(self._maker, self._bounds.roads, ticks, 1, self._monitor)
+        whole, enough = model.flow(turned_lanes(stretches, most_turned)), score.total * (1 - PEOPLE_THAT_PAY)
+        return [each for each in fewer if model.flow(turned_lanes(each, most_turned), whole).placed >= enough]
 
     def _narrowed(self, stretches: Stretches) -> Stretches:
         """`stretches` with as few lanes as do about as well."""

@@ -13,7 +13,7 @@ from evacflow.solver.orders.corridors.static import StaticFlow, StaticModel
 from evacflow.solver.orders.corridors.stretches import Stretches, turned_lanes
 from evacflow.solver.orders.roads import RoadMaker
 
-_QUICKLY, _THOROUGHLY = (3, 2, 2), (None, None, None)
+_QUICKLY, _THOROUGHLY = (3, 2, 1), (None, None, None)
 """How many paths the first and the second search propose, and how many of the best are carried on."""
 
 _LEAST_GAIN = 1e-5

@@ -19,6 +19,10 @@ from evacflow.solver.orders.roads import RoadMaker, Roads
 PEOPLE_THAT_PAY, TIME_THAT_PAYS = 0.002, 0.01
 """A corridor pays when this share of the people, or else of the clearance time, is lost without it."""
 
+_FOR_A_LINK, _FOR_SHORTER = 0.001, 0.03
+"""Each turned link needs a barrier or an officer. A plan that is meant to be issued gives up this share of
+the clearance time to do without one, and this much in all."""
+
 _QUICK_AIMS, _BISECTION = (0.2, 0.5, 0.5, 0.5), (0.5,) * 5
 """Where each aim lies between the bound and the best so far. A cover that aims too low is still of use."""
 
@@ -61,9 +65,14 @@ class _Chooser:
     def run(self) -> Choice:
         best: Cover | None = None
         stretches: Stretches = ()
-        for cover in self._covers():
+        for cover in (covers := list(self._covers())):
             if self._loses(stretches, cover.stretches, 0.01):
                 best, stretches = cover, cover.stretches
+        if best and self._timed and self._maker.instance.scenario.traffic != "ideal":
+            best = min(
+                (each for each in covers if self._is_near(each.stretches, stretches)), key=self._burden
+            )
+            stretches = best.stretches
         if best and not self._loses(trimmed := best.trimmed(), stretches, 0.3):
             stretches = trimmed
         stretches = self._narrowed(self._paying(stretches))
@@ -118,6 +127,14 @@ class _Chooser:
     def _cover(self, roads: Roads, ticks: int, squeeze: float, *, quick: bool) -> Cover:
         model = StaticModel(self._maker, roads, ticks, squeeze, self._monitor)
         return Cover(self._maker, self._proposer, self._ways, model, quick=quick)
+
+    def _is_near(self, stretches: Stretches, best: Stretches) -> bool:
+        one, other = self._score(stretches), self._score(best)
+        return one.total >= other.total * (1 - 1e-9) and one.ticks <= other.ticks * (1 + _FOR_SHORTER)
+
+    def _burden(self, cover: Cover) -> float:
+        links = sum(len(each.links) for each in cover.stretches)
+        return self._score(cover.stretches).ticks * (1 + _FOR_A_LINK * links)
 
     def _paying(self, stretches: Stretches) -> Stretches:
         """`stretches` less, one at a time, the one that is missed least, until each pays."""

@@ -1,7 +1,12 @@
 """Corridors on networks where the answer is known. Each road has two lanes of 1,800 each way."""
 
+from dataclasses import replace
+
 import pytest
 
+import evacflow
+from benchmarks.cities import populated
+from evacflow.solver.orders.corridors import choice
 from tests.library.solver.orders.towns import both_ways, planned
 
 WIDE, USUAL = (36_000, 10, {"lanes": 10}), (3600, 10, {"lanes": 2})
@@ -43,6 +48,15 @@ def test_with_one_corridor_allowed_the_better_is_taken_and_the_bound_has_both():
     assert [corridor.links for corridor in two.corridors] == [("as",), ("bs",)]
     assert one.horizon > two.horizon == two.bound.horizon == one.bound.horizon
     assert (one.optimal, two.optimal) == (False, True)
+
+
+def test_a_plan_to_be_issued_takes_shorter_corridors_that_do_about_as_well(monkeypatch):
+    town = replace(populated(400, 60, people=6000), contraflow=True, traffic="cautious")
+    shorter = evacflow.solve(town)
+    monkeypatch.setattr(choice, "_FOR_A_LINK", 0)
+    soonest = evacflow.solve(town)
+    assert 0 < len(shorter.reversals) < len(soonest.reversals)
+    assert shorter.horizon <= 1.03 * soonest.horizon
 
 
 def test_nothing_is_turned_where_the_roads_are_not_what_binds():

@@ -15,7 +15,7 @@ from evacflow.solver.assemble import Solution, assemble
 from evacflow.solver.instance import Instance
 from evacflow.solver.orders.attempts import best_plan
 from evacflow.solver.orders.bounds import Bounds, Score
-from evacflow.solver.orders.corridors.choice import Choice, choose
+from evacflow.solver.orders.corridors.choice import TIME_THAT_PAYS, Choice, choose
 from evacflow.solver.orders.corridors.records import with_corridors
 from evacflow.solver.orders.corridors.stretches import turned_lanes
 from evacflow.solver.orders.early import earlier
@@ -33,6 +33,9 @@ _USABLE = 0.97
 
 _NEAR = 1.02
 """When a plan without corridors takes so many times its bound, a better bound is looked for."""
+
+_ASTRAY = 1.1
+"""Where a plan misses its estimate by this factor, the estimates for fewer corridors are not trusted."""
 
 _TURNED_WORK = 1500
 """The work for each arc that a quick plan on turned roads may take.
@@ -93,20 +96,20 @@ class OrderPlanner:
         scenario = self._instance.scenario
         fill = (1 if scenario.traffic == "ideal" else CALM) if fill is None else fill
         wishes, choice = _Wishes(adjustments, steady, fill, spare), self._choice
-        planned = self._plan(turned_lanes(choice.stretches, self._maker.most_turned), wishes)
-        if choice.stretches and not self._beats(planned.score, self._best_unturned(adjustments)):
-            unturned = self._plan(self._unturned, wishes)
-            if not self._beats(planned.score, unturned.score):
+        planned = self._finished(turned_lanes(choice.stretches, self._maker.most_turned), wishes)
+        plain = None
+        if choice.stretches and self._is_in_doubt(planned.score, adjustments):
+            unturned = self._finished(self._unturned, wishes)
+            plain = unturned.score
+            if not self._beats(planned.score, plain):
                 planned, choice = unturned, _NO_CORRIDORS
-        if scenario.traffic != "ideal":
-            planned = self._tidied(planned, turned_lanes(choice.stretches, self._maker.most_turned), wishes)
         if not choice.stretches and planned.score.ticks > _NEAR * self._bounds.first_ticks:
             self._bounds.look_closer()
         result = self._assembled(planned)
         if not scenario.contraflow:
             return result
         driven = np.bincount(planned.trips.lanes, minlength=2 * len(self._unturned))[1::2] > 0
-        return with_corridors(result, self._maker, choice, planned.score, driven)
+        return with_corridors(result, self._maker, choice, planned.score, plain, driven)
 
     @cached_property
     def _choice(self) -> Choice:
@@ -133,20 +136,39 @@ class OrderPlanner:
             self._unturned_scores[key] = Bounds(self._maker, roads, self._monitor, thorough=False).score
         return self._unturned_scores[key]
 
+    def _is_in_doubt(self, turned: Score, adjustments: Sequence[Adjustment]) -> bool:
+        """Whether only a whole plan without the corridors can tell what they gain."""
+        estimate = self._choice.with_first[-1]
+        late = self._instance.objective.finds_horizon and turned.ticks > _ASTRAY * estimate.ticks
+        astray = late or turned.total * _ASTRAY < estimate.total
+        return astray or not self._beats(turned, self._best_unturned(adjustments))
+
     def _beats(self, one: Score, other: Score) -> bool:
-        """Whether `one` is better in something, and worse in nothing that comes before that."""
+        """Whether `one` places more, or is enough sooner, and is worse in nothing that comes before that."""
         slack = 1e-6 * self._instance.person + 1e-9 * other.total
         if one.total < other.total - slack:
             return False
         if self._instance.objective.finds_horizon:
-            return one.total > other.total + slack or one.ticks < other.ticks
+            return one.total > other.total + slack or one.ticks * (1 + TIME_THAT_PAYS) < other.ticks
         return one.to_sinks >= other.to_sinks - slack and (
             one.to_sinks > other.to_sinks + slack or one.total > other.total + slack
         )
 
+    @cached_property
+    def _plain_bounds(self) -> Bounds:
+        """Those of the scenario without contraflow, so that to turn nothing gives just its plan."""
+        if not self._maker.most_turned.any():
+            return self._bounds
+        return Bounds(self._maker, partial(self._maker.turned, self._unturned, ()), self._monitor)
+
+    def _finished(self, lanes: Ints, wishes: _Wishes) -> _Planned:
+        planned = self._plan(lanes, wishes)
+        return planned if self._instance.scenario.traffic == "ideal" else self._tidied(planned, lanes, wishes)
+
     def _plan(self, lanes: Ints, wishes: _Wishes) -> _Planned:
-        instance, maker, bounds = self._instance, self._maker, self._bounds
-        if maker.most_turned.any() or wishes.adjustments or wishes.spare:
+        instance, maker = self._instance, self._maker
+        bounds = self._bounds if lanes.any() else self._plain_bounds
+        if lanes.any() or wishes.adjustments or wishes.spare:
             turned = partial(maker.turned, lanes, wishes.adjustments, usable=1 - wishes.spare)
             bounds = Bounds(maker, turned, self._monitor, like=bounds.too_soon)
         roads, limit = bounds.roads, instance.scenario.order_limit

@@ -1,5 +1,6 @@
 """Chosen corridors as a result has them, with what each gains."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -15,26 +16,33 @@ from evacflow.solver.orders.corridors.stretches import Stretch, turned_lanes
 from evacflow.solver.orders.roads import RoadMaker
 
 
-def with_corridors(result: Result, maker: RoadMaker, choice: Choice, plan: Score, driven: Flags) -> Result:
+def with_corridors(
+    result: Result, maker: RoadMaker, choice: Choice, plan: Score, plain: Score | None, driven: Flags
+) -> Result:
     """`result`, which ends as `plan` says, with the corridors cut back to the links that are `driven` turned.
 
-    The choice's scores may be estimates. They are scaled so that the one with all corridors is the plan's.
+    The choice's scores may be estimates. They are scaled so that the one with all corridors is the plan's,
+    and the one with none is `plain`, if a plan without corridors was made.
     """
     instance, network = maker.instance, maker.instance.scenario.network
     links, ids = network.links, network.elements.id
     used = {at: cut for at, each in enumerate(choice.stretches) if (cut := _cut_back(each, driven)).links}
     lanes = turned_lanes(tuple(used.values()), maker.most_turned)
-    whole, timed = choice.with_first[-1], instance.objective.finds_horizon
+    timed = instance.objective.finds_horizon
+
+    def scaled(score: Score) -> Score:
+        ends = plain or (None,) * len(plan)
+        to_sinks, total, ticks = map(_scaled, score, choice.with_first[-1], plan, choice.with_first[0], ends)
+        return Score(to_sinks, total, round(ticks))
 
     def outcome(count: int, score: Score) -> Outcome:
-        ticks = round(score.ticks * plan.ticks / max(whole.ticks, 1)) if timed else instance.ticks
-        total = result.total * min(score.total / whole.total, 1) if whole.total else 0
-        return Outcome(count, instance.horizon_of(ticks), total)
+        total = result.total * min(score.total / plan.total, 1) if plan.total else 0
+        return Outcome(count, instance.horizon_of(score.ticks if timed else instance.ticks), total)
 
     def gains(without: Score) -> float:
         if timed:
             return max(result.horizon, outcome(0, without).horizon) - result.horizon
-        to_sinks = result.to_sinks * (1 - without.to_sinks / whole.to_sinks) if whole.to_sinks else 0
+        to_sinks = result.to_sinks * (1 - without.to_sinks / plan.to_sinks) if plan.to_sinks else 0
         return max(result.total - outcome(0, without).total, to_sinks)
 
     corridors = tuple(
@@ -43,7 +51,7 @@ def with_corridors(result: Result, maker: RoadMaker, choice: Choice, plan: Score
             ids[links.head[each.links[0]]],
             ids[links.tail[each.links[-1]]],
             int(lanes[list(each.links)].max()),
-            gains(choice.without_each[at]),
+            gains(scaled(choice.without_each[at])),
         )
         for at, each in used.items()
     )
@@ -59,10 +67,17 @@ def with_corridors(result: Result, maker: RoadMaker, choice: Choice, plan: Score
         )
         for at in np.flatnonzero(lanes).tolist()
     )
-    earlier = [choice.with_first[at] for at in used]
+    earlier = [scaled(choice.with_first[at]) for at in used]
     outcomes = (*map(outcome, range(len(used)), earlier), Outcome(len(used), result.horizon, result.total))
     warnings = (*result.warnings, *_lane_warnings(maker, lanes > 0))
     return replace(result, corridors=corridors, reversals=reversals, outcomes=outcomes, warnings=warnings)
+
+
+def _scaled(estimate: float, with_all: float, plan: float, with_none: float, plain: float | None) -> float:
+    """`estimate` on the line that takes `with_all` to `plan`, and `with_none` to `plain` or else 0 to 0."""
+    if plain is not None and not math.isclose(with_none, with_all):
+        return max(plan + (estimate - with_all) * (plain - plan) / (with_none - with_all), 0)
+    return estimate * plan / with_all if with_all else plan
 
 
 def _cut_back(stretch: Stretch, driven: Flags) -> Stretch:

@@ -1,6 +1,7 @@
 """Corridors on networks where the answer is known. Each road has two lanes of 1,800 each way."""
 
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
@@ -57,6 +58,23 @@ def test_a_plan_to_be_issued_takes_shorter_corridors_that_do_about_as_well(monke
     soonest = evacflow.solve(town)
     assert 0 < len(shorter.reversals) < len(soonest.reversals)
     assert shorter.horizon <= 1.03 * soonest.horizon
+
+
+@pytest.mark.parametrize("traffic", ["ideal", "cautious"])
+@pytest.mark.parametrize("links", [150, 300, 500])
+def test_allowing_contraflow_gives_no_later_plan_and_only_corridors_that_pay(links, traffic):
+    for sources, people, limit in product((5, 12), (500, 20_000), (1, 3)):
+        town = replace(populated(links, sources, people=people), traffic=traffic, max_orders=limit)
+        plain, allowed = (evacflow.solve(replace(town, contraflow=each)) for each in (False, True))
+        assert allowed.horizon * (1.01 if allowed.corridors else 1) <= plain.horizon
+
+
+def test_where_the_limit_on_orders_binds_a_corridor_claims_only_what_it_gains():
+    town = replace(populated(150, 12, people=3000), max_orders=1)
+    plain, allowed = (evacflow.solve(replace(town, contraflow=each)) for each in (False, True))
+    assert allowed.corridors
+    assert allowed.outcomes[0].horizon == plain.horizon
+    assert max(corridor.gains for corridor in allowed.corridors) <= plain.horizon - allowed.horizon
 
 
 def test_nothing_is_turned_where_the_roads_are_not_what_binds():

@@ -44,11 +44,10 @@ def timed(call: Callable[[], Value], clock: Callable[[], float] = time.perf_coun
     return Cost(statistics.median(times), _peak_megabytes()), value
 
 
-def median_turn(turn: Callable[[], tuple[Cost, Cost]], turns: int = 3) -> tuple[Cost, Cost]:
-    """A machine's speed drifts, so two rivals take turns. This is the turn with the median ratio."""
-    return sorted((turn() for _ in range(turns)), key=lambda pair: pair[0].seconds / pair[1].seconds)[
-        turns // 2
-    ]
+def median_turn(turn: Callable[[], tuple[Cost, Cost]]) -> tuple[Cost, Cost]:
+    """A machine's speed drifts, so two rivals take three turns. This is the turn with the median ratio."""
+    _, median, _ = sorted((turn() for _ in range(3)), key=lambda pair: pair[0].seconds / pair[1].seconds)
+    return median
 
 
 def _peak_megabytes() -> int:

@@ -7,13 +7,13 @@ from evacflow.solver.orders.columns import COLUMN, Plan
 from evacflow.solver.orders.edges import fine_edges, first_edges, halved, has_long_drives
 from evacflow.solver.orders.groups import MOST_GROUPS, groups_of
 from evacflow.solver.orders.search import ALL, SLIVERS, SPARE, Found, Search
-from evacflow.solver.orders.task import MOST_WORK, Task
+from evacflow.solver.orders.task import Task
 
 _NEAR, _FAR = 1.02, 1.06
 """Past these factors of its bound, a plan is worth another cheap search, and a costly one."""
 
 _COSTLY = 20
-"""A search in fine stages may take so many times the usual work: about a minute."""
+"""A search in fine stages may take so many times the usual work: a minute or two."""
 
 _MOST_ARCS = 50_000
 """Past so many, pricing every fine stage would take several minutes."""
@@ -51,7 +51,7 @@ def _gap(task: Task, found: Found) -> float:
 
 
 def _suits_fine_stages(task: Task) -> bool:
-    affordable = task.work == MOST_WORK and len(task.problem.arcs.tail) <= _MOST_ARCS
+    affordable = not task.hurried and len(task.problem.arcs.tail) <= _MOST_ARCS
     return affordable and task.problem.settled <= 1 and has_long_drives(task)
 
 

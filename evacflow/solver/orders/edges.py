@@ -16,6 +16,7 @@ _LONG_DRIVE, _WITH_LONG_DRIVES = 0.4, (0.3, 0.45, 0.6, 0.73, 0.86)
 """If a tenth of the people need this share of the time to drive, stages end at these shares of it instead."""
 
 _FINE = 18
+"""How many stages `fine_edges` makes."""
 
 
 def closing_times(task: Task) -> Ints:

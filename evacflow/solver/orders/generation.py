@@ -158,12 +158,8 @@ class Generator:
         master, arcs, (tree,) = self._master, self._master.problem.arcs, self._free_trees(1)
         prices = master.prices(master.duals)
         # It waits for the last stage, so as to take nothing from those who must be out before a closure.
-        prices.on_arc[:, :-1], prices.on_arc[:, -1], prices.priced[:], prices.of_group[:] = (
-            master.ticks,
-            0,
-            1,
-            0,
-        )
+        prices.on_arc[:, :-1], prices.on_arc[:, -1] = master.ticks, 0
+        prices.priced[:], prices.of_group[:] = 1, 0
         cost = prices.per_tick * arcs.transit + (arcs.closing < NEVER)
         self._grow(tree, master.problem.entering, Run(0, master.ticks, 0.0), cost, prices)
         gains, best = np.zeros(len(self.closed)), np.zeros(len(self.closed), COLUMN)

@@ -153,9 +153,8 @@ class Search:
         generator.fall_back()
         worth = self._try(ticks, goal, 0)
         while worth < goal and ticks < deadline:
-            if (more := self._try(min(2 * ticks, deadline), goal, 0)) < min(
-                goal, worth + _TRIFLE * self._task.person
-            ):
+            more = self._try(min(2 * ticks, deadline), goal, 0)
+            if more < min(goal, worth + _TRIFLE * self._task.person):
                 break
             worth, ticks = more, master.ticks
         self._move(ticks)

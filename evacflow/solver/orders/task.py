@@ -31,7 +31,6 @@ class Task(NamedTuple):
     """Whether to prefer rates that never change to a slightly better plan."""
     work: int = MOST_WORK
     """The master's `work` after which the search only finishes."""
-
     hurried: bool = False
     """Whether to give up about 0.5% for half the work. It suits plans that will end well past `soonest`."""
 

@@ -65,7 +65,8 @@ class _Chooser:
     def run(self) -> Choice:
         best: Cover | None = None
         stretches: Stretches = ()
-        for cover in (covers := list(self._covers())):
+        covers = list(self._covers())
+        for cover in covers:
             if self._loses(stretches, cover.stretches, 0.01):
                 best, stretches = cover, cover.stretches
         if best and self._timed and self._maker.instance.scenario.traffic != "ideal":
@@ -105,6 +106,7 @@ class _Chooser:
         bounds, shares = self._bounds, _QUICK_AIMS if quick else _BISECTION
         least = bounds.first_ticks * (0.95 if bounds.roads.problem.settled <= 1 else 0.4)
         low, high = max(least, 0.5), float(usual)
+        enough = bounds.first_ticks * (1 + TIME_THAT_PAYS if quick else 1)
         for done, share in enumerate(shares):
             self._monitor.report("Choosing corridors", done / len(shares))
             aim = low * (high / low) ** share
@@ -113,7 +115,7 @@ class _Chooser:
             low, high = (low, aim) if cover.is_complete else (aim, high)
             if (score := self._score(cover.stretches)).total >= bounds.most.amount * (1 - 1e-9):
                 high = min(high, score.ticks) if quick else high
-                if score.ticks <= bounds.first_ticks * (1 + quick * TIME_THAT_PAYS) and cover.is_complete:
+                if score.ticks <= enough and cover.is_complete:
                     return
             if quick and high < low * _CLOSE:
                 return

@@ -12,6 +12,17 @@ export function button(className, text, ariaLabel, act) {
   return it;
 }
 
+// Replaces a list's rows. Someone who is typing into one goes on in the new field with the same `key`.
+export function replaceRows(list, rows) {
+  const typing = list.contains(document.activeElement) && document.activeElement;
+  const { key, selectionStart, selectionEnd } = typing;
+  list.replaceChildren(...rows);
+  const field = key && [...list.querySelectorAll("input")].find((each) => each.key === key);
+  if (!field) return;
+  field.focus({ preventScroll: true });
+  field.setSelectionRange(selectionStart, selectionEnd);
+}
+
 export async function fetchJson(url, options) {
   const response = await fetch(url, options);
   if (!response.ok) throw new Error(`The service answered ${response.status}.`);
@@ -21,7 +32,8 @@ export async function fetchJson(url, options) {
 // Posts a form's entries, without its files, for a preview.
 export function preview(url, form, more = {}) {
   const body = new FormData();
-  for (const [name, value] of [...new FormData(form), ...Object.entries(more)]) if (typeof value === "string") body.append(name, value);
+  for (const [name, value] of new FormData(form)) if (typeof value === "string") body.append(name, value);
+  for (const [name, value] of Object.entries(more)) body.set(name, value);
   return fetchJson(url, { method: "POST", body });
 }
 

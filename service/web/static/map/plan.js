@@ -229,10 +229,10 @@ class Plan {
 
   async #aboutElement(element) {
     const lines = [this.places.has(element) && this.#detail(element), this.orders?.actions.get(element)].filter(Boolean);
-    if (!this.orders || this.places.get(element)?.kind !== "source") return lines;
-    const own = await fetchJson(`${this.view.box.dataset.plan}/orders?${new URLSearchParams({ source: this.network.elements.id[element] })}`);
-    this.view.show({ elements: [element], links: own.links }, false);
-    return [...lines, ...own.lines];
+    if (!this.orders || this.places.get(element)?.kind !== "source") return { lines };
+    const own = await fetchJson(`${this.view.box.dataset.plan}/orders?${new URLSearchParams({ source: this.network.elements.id[element] })}`)
+      .catch(() => ({ lines: ["Its orders could not be loaded."] }));
+    return { lines: [...lines, ...own.lines], links: own.links };
   }
 
   #aboutLink(link) {

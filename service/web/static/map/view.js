@@ -153,9 +153,11 @@ export class View {
 
   // A click opens a pop-up on the nearest of `places`. Else `elsewhere` may take it, and else it is on the nearest
   // junction or road.
-  explainClicks({ places = [], aboutElement = () => [], aboutLink = () => [], elsewhere = () => false } = {}) {
+  explainClicks({ places = [], aboutElement = () => ({ lines: [] }), aboutLink = () => [], elsewhere = () => false } = {}) {
     const { network } = this;
+    let clicks = 0;
     this.map.on("click", async ({ latlng }) => {
+      const click = ++clicks;
       const point = this.point(latlng);
       const place = network.nearestElement(point, this.reach(13), places);
       if (place === undefined && elsewhere(point)) return this.show({});
@@ -163,7 +165,10 @@ export class View {
       const link = element === undefined ? network.nearestLink(point, this.reach(12)) : undefined;
       if (element !== undefined) {
         this.show({ elements: [element] }, false);
-        this.popup(latlng, [...this.describeElement(element), ...(await aboutElement(element))]);
+        const { lines, links } = await aboutElement(element);
+        if (click !== clicks) return;
+        this.show({ elements: [element], links }, false);
+        this.popup(latlng, [...this.describeElement(element), ...lines]);
       } else if (link !== undefined) {
         const links = network.road(link);
         this.popup(latlng, [network.linkLabel(link), ...links.flatMap((each) => [this.describeLink(each), ...aboutLink(each)])]);

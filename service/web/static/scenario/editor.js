@@ -1,6 +1,6 @@
 // The scenario form's map: click, search, draw or upload to mark zones, places and roads.
 
-import { fetchJson, make, preview, whenSettled } from "../dom.js";
+import { fetchJson, make } from "../dom.js";
 import { finders, searchBox } from "../map/search.js";
 import { openMap } from "../map/view.js";
 import { areaDialog } from "./area.js";
@@ -9,6 +9,8 @@ import { AREAS, Marks, OF_LINKS, WITH_AMOUNTS } from "./marks.js";
 import { outlineTool } from "./outline.js";
 import { followOutlook } from "./outlook.js";
 import { paintMarks, positions } from "./paint.js";
+import { followText } from "./text.js";
+import { takeTurns } from "./turns.js";
 import { uploads } from "./uploads.js";
 import { showAreas } from "./zones.js";
 
@@ -47,6 +49,7 @@ const { network, map } = view;
 const entries = JSON.parse(byId("entries").textContent);
 network.rename(entries.names);
 const marks = new Marks(form, entries.lists);
+const inTurn = takeTurns(form, say);
 const rows = showLists(marks, view, entries.faulty);
 const areas = form.elements.propose && showAreas(marks, view);
 const outline = outlineTool(view, say, (corners) => {
@@ -55,7 +58,7 @@ const outline = outlineTool(view, say, (corners) => {
   const next = tool() === "hazard" ? "Type when it is reached" : form.elements.census.value ? "The census gives its people" : "Type how many people are in it";
   say(`${name} is drawn. ${next}. Drag a corner to move it.`);
 });
-const dialog = areaDialog(view, marks, tool, say, outline.show);
+const dialog = areaDialog(view, marks, inTurn, tool, say, outline.show);
 let newestExit = null;
 const outlook = followOutlook(marks, view, ({ populations, unreachable }) => {
   areas?.showCensus(populations);
@@ -66,7 +69,7 @@ const outlook = followOutlook(marks, view, ({ populations, unreachable }) => {
 });
 const sheet = view.addSheet((pen) => paintMarks(pen, view, marks, areas, outlook));
 const showZones = () => marks.areas.zones.length && view.showShape(...marks.areas.zones.map(({ geometry }) => view.shape(geometry)));
-uploads(marks, ({ fields }) => {
+uploads(marks, inTurn, ({ fields }) => {
   network.rename(JSON.parse(fields.names));
   marks.adopt(marks.lists);
   if (form.elements.role.value === "zones") showZones();
@@ -87,14 +90,15 @@ function target(latLng) {
 }
 
 // A road is closed where it is clicked, on both carriageways if it is divided. It may be reversed along its length.
-async function linksAt(link) {
-  if (tool() === "reversible") return network.street(link);
-  return byId("one-side-box").checked ? network.road(link) : fetchJson(`${form.dataset.road}?link=${link}`);
+function markRoad(name, { label, link }) {
+  const toggle = (links) => mark(name, { label, links }, { toggle: true });
+  if (name === "reversible") toggle(network.street(link));
+  else if (byId("one-side-box").checked) toggle(network.road(link));
+  else inTurn(async () => toggle(await fetchJson(`${form.dataset.road}?link=${link}`)));
 }
 
-function mark({ label, elements, links }, { toggle }) {
+function mark(name, { label, elements, links }, { toggle }) {
   const ids = links?.map((at) => network.links.id[at]) ?? elements.map((at) => network.elements.id[at]);
-  const name = tool();
   if (name === "sinks" && outlook.exits().includes(ids[0]) && !marks.has(name, ids[0])) {
     if (marks.has("struck", ids[0])) marks.remove("struck", ids);
     else if (toggle) marks.add("struck", [[ids[0], ""]]);
@@ -116,7 +120,7 @@ function mark({ label, elements, links }, { toggle }) {
 const tip = L.tooltip({ direction: "top", offset: [0, -8] });
 const isBusy = () => outline.isOn() || dialog.isOpen();
 map.doubleClickZoom.disable();
-map.on("click", async ({ latlng }) => {
+map.on("click", ({ latlng }) => {
   if (isBusy()) return;
   view.show({});
   if (AREAS.includes(tool())) {
@@ -124,8 +128,9 @@ map.on("click", async ({ latlng }) => {
     return picked ? say(`Drag a corner of ${picked} to move it. To draw inside it, choose Draw an area.`) : outline.startAt(view.point(latlng));
   }
   const found = target(latlng);
-  if (found) mark(found.elements ? found : { ...found, links: await linksAt(found.link) }, { toggle: true });
-  else say(`There is no ${OF_LINKS.includes(tool()) ? "road" : "junction"} there. Click closer to one.`);
+  if (!found) say(`There is no ${OF_LINKS.includes(tool()) ? "road" : "junction"} there. Click closer to one.`);
+  else if (found.elements) mark(tool(), found, { toggle: true });
+  else markRoad(tool(), found);
 });
 map.on("mousemove", ({ latlng, originalEvent }) => {
   const found = !originalEvent.buttons && !isBusy() && target(latlng);
@@ -139,7 +144,7 @@ map.on("mouseout", () => tip.remove());
 const find = finders(network);
 searchBox(byId("search"), (query) => find[AREAS.includes(tool()) ? "anything" : OF_LINKS.includes(tool()) ? "roads" : "places"](query), (match) => {
   view.show(match);
-  if (!AREAS.includes(tool())) mark(match, { toggle: false });
+  if (!AREAS.includes(tool())) mark(tool(), match, { toggle: false });
 });
 
 for (const event of ["change", "figure"]) {
@@ -149,10 +154,12 @@ for (const event of ["change", "figure"]) {
     sheet.repaint();
   });
 }
-byId("undo").addEventListener("click", () => {
+// A change that failed has left nothing to undo.
+byId("undo").addEventListener("click", () => inTurn((succeeded) => {
+  if (!succeeded || !marks.canUndo) return;
   marks.undo();
   say("");
-});
+}));
 
 function takeUp(name, draws = false) {
   form.elements.tool.value = name;
@@ -177,11 +184,7 @@ form.addEventListener("keydown", (event) => {
   byId("search").focus({ preventScroll: true });
 });
 
-const readText = whenSettled(() => preview(form.dataset.lists, form), (lists) => lists.error || marks.adopt(lists));
-const boxes = [...byId("as-text").querySelectorAll("textarea")];
-for (const box of boxes) box.addEventListener("input", readText);
-// Text may have been typed while the map was loading.
-if (boxes.some((box) => box.value !== box.defaultValue)) readText();
+followText(marks, say);
 showZones();
 say("");
 view.ready();

@@ -1,6 +1,6 @@
 // The marked places and roads as rows, each with its figure and a way to remove it.
 
-import { button, make } from "../dom.js";
+import { button, make, replaceRows } from "../dom.js";
 import { counted, figure } from "../wording.js";
 import { OF_LINKS, ROLES, WITH_AMOUNTS } from "./marks.js";
 
@@ -53,7 +53,7 @@ export function showLists(marks, view, faulty) {
     if (name === "sinks") item.append(Object.assign(make("span", { className: "state failed", hidden: !unreachable.has(id) }, "cannot be reached"), { flags: id }));
     if (FIGURES[name]) {
       const [words, placeholder] = FIGURES[name];
-      const input = make("input", { className: "form-control form-control-sm", value: amount, placeholder, inputMode: part === "links" ? "text" : "decimal", ariaLabel: `${words} ${label}` });
+      const input = make("input", { className: "form-control form-control-sm", key: id, value: amount, placeholder, inputMode: part === "links" ? "text" : "decimal", ariaLabel: `${words} ${label}` });
       input.classList.toggle("is-invalid", wrong.has(`${name} ${[id, amount]}`));
       input.addEventListener("input", () => marks.type(() => entries.forEach((entry) => (entry[1] = input.value.trim()))));
       item.append(input);
@@ -96,7 +96,7 @@ export function showLists(marks, view, faulty) {
   function showRows() {
     for (const name of names) {
       const [list, rows] = [section(name).querySelector(".places"), grouped(name)];
-      list.replaceChildren(...rows.slice(0, MOST_ROWS).map((entries, at) => row(name, entries, at)));
+      replaceRows(list, rows.slice(0, MOST_ROWS).map((entries, at) => row(name, entries, at)));
       if (rows.length > MOST_ROWS) list.append(make("li", { className: "term" }, `And ${counted(rows.length - MOST_ROWS, "other")}; edit those as text.`));
       list.hidden = !rows.length;
     }

@@ -64,6 +64,16 @@ export class Marks extends EventTarget {
     this.change(() => this.lists[name].splice(at - 1, 0, ...this.lists[name].splice(at, 1)));
   }
 
+  // An answer that replaces the marks would lose what was marked while it was on its way, so `ask` is then repeated.
+  async askAsTheyStand(ask) {
+    const { elements } = this.form;
+    const fields = () => JSON.stringify([elements.all_shelters.checked, ...[...Object.keys(this.lists), ...AREAS, ...LAYERS].map((name) => elements[name].value)]);
+    for (;;) {
+      const [asked, answer] = [fields(), await ask()];
+      if (asked === fields()) return answer;
+    }
+  }
+
   // Takes the lists as the service read them from the text boxes, which are left as they were typed.
   adopt(lists) {
     this.lists = lists;

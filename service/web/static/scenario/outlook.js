@@ -40,7 +40,6 @@ export function followOutlook(marks, view, changed) {
   }
 
   const refresh = whenSettled(ask, (answer) => {
-    form.dataset.settled = "true";
     if (answer.error) return;
     if (answer.bands) [bands, bandsOf] = [answer.bands, answer.layer];
     outlook = answer;
@@ -50,7 +49,6 @@ export function followOutlook(marks, view, changed) {
   });
 
   function update() {
-    delete form.dataset.settled;
     show();
     refresh();
   }

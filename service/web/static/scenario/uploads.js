@@ -4,18 +4,26 @@ import { button, fetchJson, make } from "../dom.js";
 import { WITH_AMOUNTS } from "./marks.js";
 
 // `added` gets the service's answer once the form has taken it.
-export function uploads(marks, added) {
+export function uploads(marks, inTurn, added) {
   const { form } = marks;
   const { places: chooser, role } = form.elements;
   let asking = null; // The button that opened the file chooser.
 
-  async function send(files, findings, answers = {}) {
-    const body = new FormData(form);
-    body.delete("places");
-    for (const file of files) body.append("places", file);
-    for (const [name, value] of Object.entries(answers)) body.set(name, value);
+  function send(files, findings, answers) {
     findings.replaceChildren(make("p", {}, `Reading ${files.map(({ name }) => name).join(", ")}…`));
-    const answer = await fetchJson(form.dataset.upload, { method: "POST", body }).catch((error) => ({ errors: [error.message] }));
+    inTurn(() => read(files, findings, answers));
+  }
+
+  // Gives whether the file was added.
+  async function read(files, findings, answers) {
+    let body;
+    const answer = await marks.askAsTheyStand(() => {
+      body = new FormData(form);
+      body.delete("places");
+      for (const file of files) body.append("places", file);
+      for (const [name, value] of Object.entries(answers)) body.set(name, value);
+      return fetchJson(form.dataset.upload, { method: "POST", body });
+    }).catch((error) => ({ errors: [error.message] }));
     // A list of places or zones that is read again replaces its first reading.
     const before = [...WITH_AMOUNTS, "zones"].includes(answers.role) ? { [answers.role]: body.get(answers.role) } : {};
     const again = (more) => send(files, findings, { ...answers, ...before, ...more });
@@ -29,6 +37,7 @@ export function uploads(marks, added) {
     }
     (findings.querySelector("select") ?? findings).scrollIntoView({ block: "nearest" });
     if (answer.question) findings.querySelector("select").focus();
+    return !answer.question && !answer.errors;
   }
 
   function question({ field, words, why, choices }, reply, chosen) {

@@ -1,6 +1,6 @@
 // The zones and the drawn hazard: a row for each, and handles on the corners of the one that is chosen.
 
-import { button, make } from "../dom.js";
+import { button, make, replaceRows } from "../dom.js";
 import { holds, middle } from "../map/shapes.js";
 import { figure } from "../wording.js";
 import { refocus, section, typedNumber } from "./lists.js";
@@ -26,6 +26,7 @@ export function showAreas(marks, view) {
     const cells = name === "zones"
       ? [input(area, "name", `Name of zone ${at + 1}`, label), input(area, "population", `People in ${label}`, "", "decimal"), input(area, "start", `When ${label} is told to leave`, "at once")]
       : [button("link-button", label, null, () => view.showShape(view.shape(area.geometry))), input(area, "at", `When the hazard reaches ${label}`, "at once")];
+    cells.forEach((cell, column) => (cell.key = `${at} ${column}`));
     const item = make("li", {}, ...cells, button("remove", "×", `Remove ${label}`, () => {
       marks.change(() => marks.areas[name].splice(at, 1));
       refocus(name, at, ".remove");
@@ -40,7 +41,7 @@ export function showAreas(marks, view) {
     for (const name of AREAS) {
       const list = section(name).querySelector(".places");
       const heads = name === "zones" ? ["Name", "People", "Told to leave"] : ["", "Reached after"];
-      list.replaceChildren(...marks.areas[name].map((area, at) => row(name, area, at)));
+      replaceRows(list, marks.areas[name].map((area, at) => row(name, area, at)));
       list.hidden = !marks.areas[name].length;
       section(name).querySelector(".heads")?.remove();
       if (!list.hidden) list.before(make("div", { className: "heads", ariaHidden: "true" }, ...heads.map((text) => make("span", {}, text))));

@@ -7,7 +7,7 @@ import numpy as np
 from evacflow.model.arrays import Flags, Floats, Indices, Ints, Records
 from evacflow.solver.flow import heap
 from evacflow.solver.flow.over_time import NEVER, Incidence
-from evacflow.solver.orders.columns import COLUMN, ROOT, joined
+from evacflow.solver.orders.columns import COLUMN, ROOT, Plan, joined
 from evacflow.solver.orders.master import Duals, Master
 from evacflow.solver.orders.pricing import (
     LABEL,
@@ -87,7 +87,7 @@ class Generator:
             self._fit(tree, wanted, roots, gains, best)
             columns.append(best[gains > 0])
         master.add(np.concatenate(columns))
-        self._settle()
+        master.settle()
 
     def converge(self, goal: float, tolerance: float, most: int, work: int, *, near: bool) -> None:
         """Add columns for up to `most` rounds, until the program is worth `goal` or stops gaining.
@@ -111,7 +111,7 @@ class Generator:
             stalled = len(worth) > 4 and np.ptp(worth[-5:]) <= least and not learning
             if stalled or barren == 2 or len(worth) > most or (master.work > work and len(worth) > 2):
                 break
-        self._settle()
+        master.settle()
 
     def polish(self, most: int) -> None:
         """Add columns for up to `most` rounds, until they would hardly shorten the drives, or did not."""
@@ -122,7 +122,7 @@ class Generator:
                 break
             if master.work > _BRIEF and before - master.driving < least / 2:
                 break
-        self._settle()
+        master.settle()
 
     def round(self) -> bool:
         """Ban each group's least order, one at a time, until all keep the limit. Says whether any was cut."""
@@ -171,6 +171,24 @@ class Generator:
         master.ban(banned)
         master.add(best[lasting])
 
+    def keep_to(self, plan: Plan) -> None:
+        """Allow just the columns of `plan`, which must be for the master's horizon."""
+        master, columns = self._master, plan.columns.copy()
+        trees = np.array(self._free_trees(len(plan.trees)), np.int64)
+        master.trees[trees], columns["tree"] = plan.trees, trees[columns["tree"]]
+        master.add(columns, instead_of=np.arange(len(master.columns)))
+        master.settle()
+
+    def longest_window(self, group: int, cost: Floats) -> Records:
+        """The column for all the time there is on `group`'s cheapest route by each arc's `cost`, if any."""
+        master, (tree,) = self._master, self._free_trees(1)
+        prices = master.prices(master.duals)
+        self._grow(tree, master.problem.entering, Run(0, master.ticks, 1.0), cost, prices)
+        prices.on_arc[:], prices.priced[:], prices.of_group[:], prices.ready_price[:] = 0, 0, -1, 0
+        gains, best = np.zeros(len(self.closed)), np.zeros(len(self.closed), COLUMN)
+        self._fit(tree, np.array([group]), prices, gains, best)
+        return best[gains > 0]
+
     def reopen(self, groups: Flags) -> None:
         """Let these groups use any column again."""
         self.closed &= ~groups
@@ -184,10 +202,6 @@ class Generator:
         used = np.flatnonzero(shares > 0)
         used = used[np.lexsort((-shares[used], group[used]))]
         return used, np.arange(len(used)) - np.searchsorted(group[used], group[used])
-
-    def _settle(self) -> None:
-        while self._master.tighten():
-            pass
 
     def _improve(self, least: float, *, polishing: bool = False) -> float:
         """One round. Returns what its columns promised to gain."""

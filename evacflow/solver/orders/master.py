@@ -114,9 +114,19 @@ class Master:
         return DRIVING * float(amounts @ self.columns["transit"]) / self.ticks
 
     @property
+    def merit(self) -> float:
+        """The amount that has orders, at its destinations' value, less what the drives cost."""
+        return float(self.shares @ self._worth) - self.driving
+
+    @property
     def left_short(self) -> Flags:
         """For each group, whether some who ever get ready have no order."""
-        return np.bincount(self.columns["group"], self.shares, len(self._ever)) < self._ever * (1 - SLACK)
+        return self.lacking > self._ever * SLACK
+
+    @property
+    def lacking(self) -> Floats:
+        """For each group, the share that gets ready and has no order."""
+        return self._ever - np.bincount(self.columns["group"], self.shares, len(self._ever))
 
     @property
     def rows(self) -> int:
@@ -136,8 +146,18 @@ class Master:
         trees, columns["tree"] = np.unique(columns["tree"], return_inverse=True)
         return Plan(self.ticks, self.groups, columns, self.shares[used], self.trees[trees])
 
-    def add(self, columns: Records) -> None:
-        """Add columns, and solve."""
+    def load_of(self, shares: Floats) -> Floats:
+        """By arc and stage, the share of its capacity that these `shares` of the columns take."""
+        used, load = np.flatnonzero(shares > 0), np.empty_like(self.load)
+        roads = self.trees, self.groups, self.problem.arcs, self.stages
+        add_loads(self.columns.take(used), shares[used], *roads, self._row_of, np.inf, load)
+        return load
+
+    def add(self, columns: Records, instead_of: Ints | None = None) -> None:
+        """Add columns, ban those that they are `instead_of`, and solve."""
+        if instead_of is not None:
+            self.banned[instead_of] = True
+            self._program.limit(instead_of, np.zeros(len(instead_of)))
         self.columns = joined(self.columns, columns)
         self.banned = np.append(self.banned, np.zeros(len(columns), np.bool_))
         new, worth = self._written(columns, np.zeros(len(columns), np.bool_))
@@ -150,6 +170,10 @@ class Master:
         changed, self.banned = np.flatnonzero(banned != self.banned), banned
         self._program.limit(changed, self._most(self.columns[changed]) * ~banned[changed])
         self._solve()
+
+    def allow_only(self, columns: Ints) -> None:
+        """Ban all other columns, and solve."""
+        self.ban(~np.isin(np.arange(len(self.columns)), columns))
 
     def move(self, ticks: int, stages: Stages) -> None:
         """Solve for another horizon, with as many stages as before."""
@@ -181,6 +205,11 @@ class Master:
         self._program.add_rows(upper, self._entries(self.columns, first, cells, ready)[0])
         self._solve()
         return True
+
+    def settle(self) -> None:
+        """Add rows until the solution breaks none."""
+        while self.tighten():
+            pass
 
     def forget(self, keep: int) -> None:
         """Delete the unused columns but for the `keep` that are nearest to paying."""

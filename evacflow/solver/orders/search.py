@@ -11,6 +11,7 @@ from evacflow.solver.orders.columns import Groups, Plan, Stages
 from evacflow.solver.orders.edges import closing_times
 from evacflow.solver.orders.generation import Generator
 from evacflow.solver.orders.master import Master
+from evacflow.solver.orders.rerouting import Rerouter
 from evacflow.solver.orders.static_routes import static_routes
 from evacflow.solver.orders.task import Task
 
@@ -53,6 +54,12 @@ _BY_TIME = 0.6
 _PRESSING, _PAYING = 6, 2
 """In grains: how far below the estimate the search prices, and the gain for which it goes on doing so."""
 
+LIMIT_MATTERS = 0.02
+"""Where the limit on orders costs this share, orders are rerouted to lessen that, and the rest is told."""
+
+_REROUTING_STEP = 0.04
+"""Rerouting aims at horizons that are shorter by this share."""
+
 SPARE = 6_000_000
 """The master's `work` up to which it is worth trying again for a luckier plan."""
 
@@ -79,9 +86,9 @@ class Search:
         self._generator = Generator(self._master, task.limit, task.person, pool)
         self._small = task.is_small
         self._tolerance = 1e-7 if self._small else 1e-3
-        self._limit_costs, self._rounded_at = 0.0, 0
-        self._unrounded = NEVER
-        """The least horizon in which the program met its goal, before the limit on orders."""
+        self._rounded_at = 0
+        self._unrounded, self._unrounded_worth = NEVER, 0.0
+        """Before the limit on orders: the least horizon that met the goal, and the greatest worth."""
 
     def run(self) -> Found:
         """The best plan that it finds."""
@@ -92,7 +99,7 @@ class Search:
         best, short = self._climb(goal)
         if best.worth < goal and len(self._closing) and not task.by_value:
             best = self._fall_back(best, goal)
-        met = best.worth >= goal
+        met, climbed = best.worth >= goal, best.plan.ticks
         if not met:
             best = self._shorten_unmet(best)
         elif self._small or task.problem.settled > 1:
@@ -104,8 +111,10 @@ class Search:
             best = self._step_back(best, short, goal)
         if met and self._unrounded < best.plan.ticks:
             best = self._round_again(best, goal)
-            self._limit_costs = max(self._limit_costs, 1 - self._unrounded / best.plan.ticks)
-        return self._tidy(best, met=met)._replace(limit_costs=self._limit_costs)
+        best = self._tidy(best, met=met)
+        if self._limit_costs(best, met=met) >= LIMIT_MATTERS:
+            best = self._reroute(best, climbed, met=met)
+        return best._replace(limit_costs=self._limit_costs(best, met=met))
 
     @property
     def work(self) -> int:
@@ -162,7 +171,7 @@ class Search:
         if master.worth > best.worth + self._trifle(best.worth):
             return self._found()
         generator.closed = closed
-        master.ban(np.append(banned, np.ones(len(master.banned) - len(banned), np.bool_)))
+        master.allow_only(np.flatnonzero(~banned))
         self._move(best.plan.ticks)
         return best
 
@@ -217,6 +226,46 @@ class Search:
             best, misses = again, misses + (again is best)
         return best
 
+    def _reroute(self, best: Found, ticks: int, *, met: bool) -> Found:
+        """Move whole orders, to meet ever shorter horizons or else to place more within `ticks`."""
+        master, given = self._master, self._resume(best)
+        rerouter = Rerouter(self._task, master, self._generator)
+        if met:
+            best = self._reroute_sooner(rerouter, best)
+        else:
+            self._try(ticks, self._unrounded_worth * ALL, 0)
+            rerouter.mend(self._unrounded_worth * ALL)
+            best = self._found()
+        more, less = (given.plan.ticks, best.plan.ticks) if met else (best.worth, given.worth)
+        if more <= less * (1 + SLIVERS):
+            return given
+        self._resume(best)
+        rerouter.straighten()
+        best = self._found() if master.worth >= best.worth * ALL else self._resume(best)
+        return self._tidy(best if met else self._shorten_unmet(best), met=met)
+
+    def _reroute_sooner(self, rerouter: Rerouter, best: Found) -> Found:
+        goal = self._task.goal * ALL
+        while (ticks := max(self._unrounded, int(best.plan.ticks * (1 - _REROUTING_STEP)))) < best.plan.ticks:
+            self._try(ticks, goal, 0)
+            rerouter.mend(goal)
+            if self._master.worth < goal:
+                return self._shortened(best, ticks, (ticks + best.plan.ticks) // 2, 0, 0)
+            best = self._found()
+        return best
+
+    def _resume(self, best: Found) -> Found:
+        """Make the program `best` again, with no other columns."""
+        self._move(best.plan.ticks)
+        self._generator.keep_to(best.plan)
+        return best
+
+    def _limit_costs(self, best: Found, *, met: bool) -> float:
+        """The share of the time, or else of the worth, that `best` loses to the limit on orders."""
+        if met:
+            return max(1 - self._unrounded / best.plan.ticks, 0)
+        return max(1 - best.worth / self._unrounded_worth, 0) if self._unrounded_worth else 0
+
     def _bisect(self, best: Found, short: int, goal: float) -> Found:
         """Bisect down from `best`. More columns may mend a horizon that failed, so `short` is a guess."""
         master, grain = self._master, self._grain(best.plan.ticks)
@@ -267,8 +316,7 @@ class Search:
         generator.reopen(np.ones_like(generator.closed) if self._small else master.left_short)
         generator.polish(100 if self._small else _POLISH if master.work < self._task.work else 1)
         self._round(goal, 2)
-        if master.worth >= goal:
-            best = self._found()
+        best = self._found() if master.worth >= goal else self._resume(best)
         if not generator.sweep():
             return best
         # Slivers are worth a moment more, or as small a share of the people where many are left anyway.
@@ -305,14 +353,14 @@ class Search:
 
     def _round(self, goal: float, rounds: int) -> None:
         """Make the program a plan, with up to `rounds` of pricing to mend what that costs."""
-        master, relaxed = self._master, self._master.worth
+        master = self._master
+        self._unrounded_worth = max(self._unrounded_worth, master.worth)
         for _ in range(2):
             if not self._generator.round() or master.worth >= goal:
                 break
             self._converge(goal, rounds)
         else:
             self._generator.round()
-        self._limit_costs = max(self._limit_costs, 1 - master.worth / relaxed if relaxed else 0)
 
     def _found(self) -> Found:
         return Found(self._master.plan(), self._master.worth, 0)

@@ -20,6 +20,7 @@ from evacflow.solver.orders.corridors.records import with_corridors
 from evacflow.solver.orders.corridors.stretches import turned_lanes
 from evacflow.solver.orders.early import earlier
 from evacflow.solver.orders.roads import RoadMaker, Roads
+from evacflow.solver.orders.search import LIMIT_MATTERS
 from evacflow.solver.orders.stranded import stranded
 from evacflow.solver.orders.task import task_of
 from evacflow.solver.orders.tidy import tidied
@@ -219,7 +220,7 @@ class OrderPlanner:
         )
 
     def _limit_warnings(self, cost: float) -> tuple[str, ...]:
-        if cost < 0.02:
+        if cost < LIMIT_MATTERS:
             return ()
         limit = self._instance.scenario.order_limit
         return (

@@ -61,6 +61,9 @@ def printed_pages(page, paper="A4"):
 
 
 def violations(page):
-    """What axe finds wrong with the page as it stands."""
+    """What axe finds wrong with the page, once the sections that load on sight are there."""
+    for id in page.locator("[data-later]").evaluate_all("(all) => all.map(({ id }) => id)"):
+        page.locator(f"#{id}").scroll_into_view_if_needed()
+        page.wait_for_selector(f"#{id}:not([data-later])")
     found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
     return [(page.url, each["id"], [node["target"] for node in each["nodes"]]) for each in found]

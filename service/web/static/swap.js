@@ -20,6 +20,7 @@ async function swap(section, url) {
   const fresh = page && page.getElementById(section.id);
   if (!fresh) return false;
   section.replaceChildren(...fresh.childNodes);
+  delete section.dataset.later;
   section.dispatchEvent(new Event("swapped"));
   if (focused !== false) (section.querySelector(`[data-name="${focused}"]`) ?? section.querySelector("[aria-current], a"))?.focus();
   return true;

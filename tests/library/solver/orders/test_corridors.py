@@ -69,8 +69,9 @@ def test_allowing_contraflow_gives_no_later_plan_and_only_corridors_that_pay(lin
         assert allowed.horizon * (1.01 if allowed.corridors else 1) <= plain.horizon
 
 
-def test_where_the_limit_on_orders_binds_a_corridor_claims_only_what_it_gains():
-    town = replace(populated(150, 12, people=3000), max_orders=1)
+@pytest.mark.parametrize("sources", [7, 10])
+def test_where_the_limit_on_orders_binds_a_corridor_claims_only_what_it_gains(sources):
+    town = replace(populated(60, sources, people=3000), max_orders=2)
     plain, allowed = (evacflow.solve(replace(town, contraflow=each)) for each in (False, True))
     assert allowed.corridors
     assert allowed.outcomes[0].horizon == plain.horizon

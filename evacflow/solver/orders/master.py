@@ -171,9 +171,9 @@ class Master:
         self._program.limit(changed, self._most(self.columns[changed]) * ~banned[changed])
         self._solve()
 
-    def allow_only(self, columns: Ints) -> None:
-        """Ban all other columns, and solve."""
-        self.ban(~np.isin(np.arange(len(self.columns)), columns))
+    def restore(self, banned: Flags) -> None:
+        """Go back to an earlier `banned`, banning every column that was added since, and solve."""
+        self.ban(np.pad(banned, (0, len(self.columns) - len(banned)), constant_values=True))
 
     def move(self, ticks: int, stages: Stages) -> None:
         """Solve for another horizon, with as many stages as before."""

@@ -46,11 +46,12 @@ class Rerouter:
         while master.worth < goal and self._moves > max(gained_at - self._patience, 0):
             if master.work > self._work:
                 return
-            banned, worth, moved = master.banned.copy(), master.worth, list[int]()
-            while len(moved) < _CHAIN and not (moved and self._keeps(worth)):
+            banned, worth, moved, kept = master.banned.copy(), master.worth, list[int](), False
+            while len(moved) < _CHAIN and not kept:
                 moved.append(self._move_any(but=moved[-1:]))
+                kept = self._keeps(worth)
             self._moves -= len(moved)
-            if not self._keeps(worth):
+            if not kept:
                 self._go_back(banned)
                 continue
             self._moved[moved] = True
@@ -99,7 +100,7 @@ class Rerouter:
         return master.worth >= least
 
     def _go_back(self, banned: Flags) -> None:
-        self._master.allow_only(np.flatnonzero(~banned))
+        self._master.restore(banned)
         self._master.settle()
 
     def _overflow(self, group: int, share: float, going: Ints) -> tuple[Floats, Floats]:

@@ -171,7 +171,7 @@ class Search:
         if master.worth > best.worth + self._trifle(best.worth):
             return self._found()
         generator.closed = closed
-        master.allow_only(np.flatnonzero(~banned))
+        master.restore(banned)
         self._move(best.plan.ticks)
         return best
 
